@@ -1,0 +1,2555 @@
+# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, StringConstraints
+from replay_contracts.base import Model
+from typing_extensions import TypeAliasType
+
+
+class AdeEvent(Model):
+    """
+    A `RunEvent` as it is replayed, with the server's stamps.
+    """
+
+    type: str
+    event_id: str
+    created_at: str
+    sequence: Annotated[int, Field(ge=1)]
+    source: Annotated[str, Field(description="`api` for the server, or `engine`.")]
+    workspace_id: str
+    configuration_id: str
+    run_id: str | None = None
+    build_id: str | None = None
+    payload: dict[str, Any]
+
+
+class PatchItem(Model):
+    op: Literal["add", "remove", "replace", "move", "copy", "test"]
+    from_: Annotated[str | None, Field(alias="from")] = None
+    value: Any | None = None
+    path: str
+
+
+class AgUiMetadata(Model):
+    model_config = ConfigDict(
+        extra="allow",
+    )
+
+
+class DeltaItem(Model):
+    op: Literal["add", "remove", "replace", "move", "copy", "test"]
+    from_: Annotated[str | None, Field(alias="from")] = None
+    value: Any | None = None
+    path: str
+
+
+class AgentError(Model):
+    code: str
+    message: str
+    retryable: bool | None = None
+    details: dict[str, Any] | None = None
+
+
+class AgentMessage(Model):
+    """
+    An AG-UI message. Its other fields are kept.
+    """
+
+    id: Annotated[str, Field(max_length=1000)]
+    role: Literal["developer", "system", "assistant", "user", "tool", "activity", "reasoning"]
+    content: Annotated[Any | None, Field(description="Text; or parts, of which history shows the text.")] = (
+        None
+    )
+    toolCallId: str | None = None
+    metadata: Annotated[
+        dict[str, Any] | None,
+        Field(
+            description="Kept in history. `attachments` lists objects by `bucket`, `path` and `object_id`."
+        ),
+    ] = None
+
+
+class AgentRun(Model):
+    threadId: str
+    runId: str
+
+
+ApiName = TypeAliasType(
+    "ApiName", Literal["workflows", "executions", "sessions", "runs", "builds", "threads"]
+)
+
+
+class ApprovalEntry(Model):
+    requestId: str | None = None
+    action: str | None = None
+    status: Literal["pending", "granted", "denied", "expired"]
+
+
+class ApprovalPayload(Model):
+    requestId: str | None = None
+    action: str | None = None
+
+
+class AttachmentUrl(Model):
+    bucket: str
+    path: str
+    url: str
+    expires_at: str | None = None
+
+
+class Build(Model):
+    build_id: str
+    status: Literal["queued", "building", "active", "failed", "canceled"]
+    workspace_id: str
+    configuration_id: str
+    created_at: str
+    reason: str | None = None
+
+
+class BuildCompletedPayload(Model):
+    status: Literal["active", "failed", "canceled"]
+    exit_code: int | None = None
+    duration_ms: Annotated[float, Field(ge=0.0)]
+    error: Any | None = None
+
+
+class BuildRequest(Model):
+    force_rebuild: bool = False
+
+
+class BuildStatePayload(Model):
+    status: str
+    reason: Literal["force_rebuild", "dirty_or_missing", "reuse_ok"] | None = None
+    should_build: bool | None = None
+
+
+class ChunkTarget(Model):
+    """
+    The field that the chunks add up to.
+    """
+
+    entity_kind: Literal["tool_call", "message"]
+    entity_id: str
+    field: str
+    part_index: Annotated[int | None, Field(ge=0)] = None
+
+
+class ConsoleLinePayload(Model):
+    scope: Literal["build", "run"]
+    stream: Literal["stdout", "stderr"]
+    level: str
+    message: str
+    truncated: Annotated[bool | None, Field(description="Output was left out here.")] = None
+
+
+class ContainerFileCitation(Model):
+    """
+    A file that code wrote in its container.
+    """
+
+    type: Literal["container_file_citation"]
+    start_index: Annotated[int, Field(ge=0)]
+    end_index: Annotated[int, Field(ge=0)]
+    container_id: str
+    file_id: str
+    filename: str | None = None
+    url: str | None = None
+
+
+class CostPayload(Model):
+    costUsd: Annotated[float | None, Field(ge=0.0, le=1000000000.0)] = None
+
+
+class DialectRunError(Model):
+    type: Literal["RUN_ERROR"]
+    threadId: str
+    runId: str
+    message: str
+
+
+class DialectRunFinished(Model):
+    type: Literal["RUN_FINISHED"]
+    threadId: str
+    runId: str
+
+
+class DialectRunStarted(Model):
+    type: Literal["RUN_STARTED"]
+    threadId: str
+    runId: str
+
+
+class DialectStepFinished(Model):
+    type: Literal["STEP_FINISHED"]
+    threadId: str
+    runId: str
+    stepName: str
+
+
+class DialectStepStarted(Model):
+    type: Literal["STEP_STARTED"]
+    threadId: str
+    runId: str
+    stepName: str
+
+
+class DialectTextMessageContent(Model):
+    type: Literal["TEXT_MESSAGE_CONTENT"]
+    threadId: str
+    runId: str
+    messageId: str
+    delta: str
+
+
+class DialectTextMessageStart(Model):
+    type: Literal["TEXT_MESSAGE_START"]
+    threadId: str
+    runId: str
+    messageId: str
+    role: Literal["assistant", "system", "user", "tool"]
+    stage: str | None = None
+
+
+class ExecutionFinishedEvent(Model):
+    """
+    The execution ended. Terminal.
+    """
+
+    type: Literal["execution.finished"]
+    status: Literal["completed", "failed"]
+    completed_at: str
+    duration_ms: Annotated[
+        int | None, Field(description="Without it, the time since the start.", ge=0, le=9007199254740991)
+    ] = None
+    output_summary: Any | None = None
+    error_message: str | None = None
+    request_id: Annotated[
+        str | None, Field(description="Names the execution to `replay import`. The route's id wins.")
+    ] = None
+
+
+class ExecutionStartedEvent(Model):
+    """
+    The execution began. It must be the first event.
+    """
+
+    type: Literal["execution.started"]
+    started_at: str
+    workflow_name: Annotated[str, Field(max_length=1000)]
+    workflow_id: Annotated[str | None, Field(max_length=1000)] = None
+    total_steps: Annotated[
+        int | None, Field(description="How many steps are planned.", ge=0, le=9007199254740991)
+    ] = None
+    org_id: Annotated[str | None, Field(max_length=1000)] = None
+    user_id: Annotated[str | None, Field(max_length=1000)] = None
+    input_summary: Any | None = None
+    request_id: Annotated[
+        str | None, Field(description="Names the execution to `replay import`. The route's id wins.")
+    ] = None
+
+
+ExecutionStatus = TypeAliasType(
+    "ExecutionStatus", Literal["pending", "running", "completed", "failed", "paused"]
+)
+
+
+ExpectedSequence = TypeAliasType(
+    "ExpectedSequence",
+    Annotated[
+        int,
+        Field(
+            description="Refuses the request with 409 unless the stream's head is at this sequence. 0 means a new stream.",
+            ge=0,
+        ),
+    ],
+)
+
+
+class ExportEnd(Model):
+    end: dict[str, Any]
+
+
+class ExportOpening(Model):
+    replay_export: int
+
+
+class ExportedHead(Model):
+    stream: dict[str, Any]
+
+
+class ExportedMark(Model):
+    mark: list[Any]
+
+
+class FileCitation(Model):
+    """
+    An uploaded file behind the text.
+    """
+
+    type: Literal["file_citation"]
+    file_id: str
+    filename: str | None = None
+    index: Annotated[int | None, Field(ge=0)] = None
+    start_index: Annotated[int | None, Field(ge=0)] = None
+    end_index: Annotated[int | None, Field(ge=0)] = None
+    url: str | None = None
+
+
+class FileSearchResult(Model):
+    file_id: str
+    filename: str | None = None
+    score: float | None = None
+    text: str | None = None
+
+
+class FrameNotice(Model):
+    """
+    Says that the producer withheld part of the frame.
+    """
+
+    type: Literal["redacted", "truncated"]
+    path: str
+    message: str
+
+
+class FrameScope(Model):
+    """
+    Marks a frame of an agent that runs inside a tool call.
+    """
+
+    type: Literal["agent_tool"]
+    tool_call_id: str
+    tool_name: str | None = None
+    agent: str | None = None
+
+
+Hash = TypeAliasType(
+    "Hash", Annotated[str, Field(description="a SHA-256 digest in lower-case hex", pattern="^[0-9a-f]{64}$")]
+)
+
+
+class Health(Model):
+    status: Literal["ok"]
+    version: str
+
+
+Id = TypeAliasType(
+    "Id",
+    Annotated[
+        str,
+        Field(
+            description="1 to 200 of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit",
+            pattern="^[A-Za-z0-9][A-Za-z0-9._:@-]{0,199}$",
+        ),
+    ],
+)
+
+
+class LlmCallPayload(Model):
+    callId: str | None = None
+    provider: str | None = None
+    model: str | None = None
+    messages: list[dict[str, Any]] | None = None
+    systemPrompt: str | None = None
+    redacted: Annotated[
+        bool | None,
+        Field(
+            description="True replaces message contents, system prompt and completion with `[REDACTED]` before they are stored."
+        ),
+    ] = None
+
+
+class LlmHistoryEntry(Model):
+    callId: str | None = None
+    provider: str | None = None
+    model: str | None = None
+    messages: list[dict[str, Any]] | None = None
+    systemPrompt: str | None = None
+    response: str | None = None
+    costUsd: float | None = None
+    latencyMs: float | None = None
+
+
+class LlmUsage(Model):
+    inputTokens: Annotated[int | None, Field(ge=0, le=9007199254740991)] = None
+    outputTokens: Annotated[int | None, Field(ge=0, le=9007199254740991)] = None
+
+
+class MemoryCheckpoint(Model):
+    strategy: Literal["compact", "summarize", "trim"]
+    trigger_reason: str | None = None
+    tokens_before: Annotated[int | None, Field(ge=0)] = None
+    tokens_after: Annotated[int | None, Field(ge=0)] = None
+    compacted_count: Annotated[int | None, Field(ge=0)] = None
+
+
+class OpenPayload(Model):
+    """
+    Any object.
+    """
+
+    model_config = ConfigDict(
+        extra="allow",
+    )
+
+
+class PhaseCompletedPayload(Model):
+    phase: str
+    status: str
+    duration_ms: Annotated[float, Field(ge=0.0)]
+    message: str | None = None
+
+
+class PhaseStartedPayload(Model):
+    phase: str
+    message: str | None = None
+
+
+class Problem(Model):
+    """
+    An RFC 9457 problem document.
+    """
+
+    type: str
+    title: str
+    status: int
+    code: Annotated[str, Field(description="Stable; branch on this.")]
+    detail: Annotated[str, Field(description="The cause, for people.")]
+    parameter: Annotated[str | None, Field(description="The parameter at fault.")] = None
+    index: Annotated[int | None, Field(description="The event at fault, counted from 0.")] = None
+    field: Annotated[str | None, Field(description="The field at fault, as a dotted path.")] = None
+
+
+class Receipt(Model):
+    """
+    Where an append landed.
+    """
+
+    ingested: Annotated[int, Field(ge=0)]
+    first_sequence: Annotated[int, Field(ge=1)]
+    last_sequence: Annotated[int, Field(ge=1)]
+    head_hash: Hash
+
+
+class RecordedInput(Model):
+    """
+    What the run was given. A message whose id is new joins the history.
+    """
+
+    threadId: str | None = None
+    runId: str | None = None
+    messages: list[AgentMessage]
+
+
+class ReplayPagination(Model):
+    offset: int
+    limit: int
+    hasMore: bool
+
+
+class ReplaySummary(Model):
+    totalCost: float
+    totalDurationMs: float
+    totalLlmCalls: int
+    totalToolCalls: int
+    totalErrors: int
+    models: list[str]
+    tools: list[str]
+
+
+ReplayWarning = TypeAliasType("ReplayWarning", str)
+
+
+Role = TypeAliasType("Role", Literal["viewer", "member", "admin", "owner"])
+
+
+class RunAgentInput(Model):
+    """
+    AG-UI's input. It goes to the agent as it is, with `tools`, `context`, `state` and the rest.
+    """
+
+    threadId: Id
+    runId: Annotated[str, Field(max_length=1000, min_length=1)]
+    parentRunId: str | None = None
+    messages: list[AgentMessage]
+
+
+class RunEnvelope(Model):
+    """
+    What every run event may carry. A producer needs to send only `type` and `payload`.
+    """
+
+    created_at: Annotated[str | None, Field(description="Without it, the time of recording.")] = None
+    event_id: Annotated[str | None, Field(description="Stamped by the server.")] = None
+    sequence: Annotated[int | None, Field(description="Stamped by the server.")] = None
+    source: Annotated[str | None, Field(description="Stamped by the server.")] = None
+    workspace_id: Annotated[str | None, Field(description="Stamped by the server.")] = None
+    configuration_id: Annotated[str | None, Field(description="Stamped by the server.")] = None
+    run_id: Annotated[str | None, Field(description="Stamped by the server.")] = None
+    build_id: str | None = None
+
+
+class RunEventPage(Model):
+    events: list[AdeEvent]
+    next_after_sequence: Annotated[int | None, Field(description="Null when a finished run has no more.")]
+
+
+class RunExecution(Model):
+    exit_code: int | None = None
+    started_at: str | None = None
+    completed_at: str | None = None
+    duration_ms: Annotated[float | None, Field(ge=0.0)] = None
+
+
+class RunFailure(Model):
+    stage: str
+    code: str
+    message: str
+
+
+class RunOutput(Model):
+    """
+    A file that the run left, as a storage object.
+    """
+
+    object_id: str
+    filename: str
+    mime_type: str | None = None
+    size_bytes: Annotated[int | None, Field(ge=0)] = None
+
+
+class RunPhaseCompletedEvent(RunEnvelope):
+    """
+    A phase of the run ended.
+    """
+
+    type: Literal["run.phase.completed"]
+    payload: PhaseCompletedPayload
+
+
+class RunPhaseStartedEvent(RunEnvelope):
+    """
+    A phase of the run began.
+    """
+
+    type: Literal["run.phase.started"]
+    payload: PhaseStartedPayload
+
+
+InputSheetName = TypeAliasType("InputSheetName", Annotated[str, Field(max_length=255)])
+
+
+class RunRequest(Model):
+    mode: Literal["execute", "validate"] = "execute"
+    document_ids: Annotated[
+        list[str] | None, Field(description="Ids of storage objects.", max_length=1000)
+    ] = None
+    input_sheet_names: Annotated[list[InputSheetName] | None, Field(max_length=1000)] = None
+    force_rebuild: bool = False
+
+
+class RunStatePayload(Model):
+    status: str
+    mode: Literal["execute", "validate"] | None = None
+    options: dict[str, Any] | None = None
+    engine_version: str | None = None
+
+
+RunStatus = TypeAliasType("RunStatus", Literal["queued", "running", "succeeded", "failed", "canceled"])
+
+
+class RunSummary(Model):
+    files: Annotated[int, Field(description="The files that tables came from.")]
+    tables: int
+    rows: int
+    issues_total: int
+    issues_by_severity: dict[str, int]
+    duration_ms: Annotated[
+        float | None, Field(description="The process's time; else from the first event to the last.")
+    ] = None
+    failure: RunFailure | None = None
+
+
+class SessionEndedPayload(Model):
+    reason: Annotated[
+        str | None, Field(description="`error` makes the session's status `error`; any other, `completed`.")
+    ] = None
+
+
+class SessionEnvelope(Model):
+    """
+    What every session event carries.
+    """
+
+    sessionId: Id
+    agentId: Annotated[str, Field(max_length=1000)]
+    timestamp: Annotated[str | None, Field(description="Without it, the time of recording.")] = None
+    severity: Annotated[
+        Literal["debug", "info", "warn", "error", "critical"] | None, Field(description="Without it, `info`.")
+    ] = None
+    metadata: OpenPayload | None = None
+    id: Annotated[str | None, Field(description="Without it, the server makes one.", max_length=1000)] = None
+
+
+class SessionErrorEvent(SessionEnvelope):
+    """
+    Something failed.
+    """
+
+    eventType: Literal["error"]
+    payload: OpenPayload
+
+
+class SessionEventReceipt(Model):
+    id: str
+    hash: Hash
+
+
+SessionEventType = TypeAliasType(
+    "SessionEventType",
+    Literal[
+        "session_started",
+        "session_ended",
+        "llm_call",
+        "llm_response",
+        "tool_call",
+        "tool_response",
+        "error",
+        "decision",
+        "observation",
+        "custom",
+        "tool_error",
+        "approval_requested",
+        "approval_granted",
+        "approval_denied",
+        "approval_expired",
+        "cost_tracked",
+        "form_submitted",
+        "form_completed",
+        "form_expired",
+        "alert_triggered",
+        "alert_resolved",
+    ],
+)
+
+
+class SessionFormCompletedEvent(SessionEnvelope):
+    """
+    The form was filled in.
+    """
+
+    eventType: Literal["form_completed"]
+    payload: OpenPayload
+
+
+class SessionFormExpiredEvent(SessionEnvelope):
+    """
+    The form was not filled in in time.
+    """
+
+    eventType: Literal["form_expired"]
+    payload: OpenPayload
+
+
+class SessionFormSubmittedEvent(SessionEnvelope):
+    """
+    A form was put to a person.
+    """
+
+    eventType: Literal["form_submitted"]
+    payload: OpenPayload
+
+
+class SessionLlmCallEvent(SessionEnvelope):
+    """
+    A request to a model.
+    """
+
+    eventType: Literal["llm_call"]
+    payload: LlmCallPayload
+
+
+class SessionObservationEvent(SessionEnvelope):
+    """
+    The agent noticed something.
+    """
+
+    eventType: Literal["observation"]
+    payload: OpenPayload
+
+
+class SessionReceipt(Model):
+    ingested: Annotated[int, Field(ge=1)]
+    events: Annotated[list[SessionEventReceipt], Field(description="In the order of the request.")]
+
+
+Tag = TypeAliasType("Tag", Annotated[str, Field(max_length=1000)])
+
+
+class SessionStartedPayload(Model):
+    agentName: Annotated[str | None, Field(max_length=1000)] = None
+    tags: Annotated[list[Tag] | None, Field(max_length=100)] = None
+
+
+SessionStatus = TypeAliasType("SessionStatus", Literal["active", "completed", "error"])
+
+
+class SnapshotMessage(Model):
+    id: str
+    seq: Annotated[int, Field(description="The message's place in the thread, from 1.")]
+    role: Literal["user", "assistant", "system", "tool"]
+    content: str
+    metadata: dict[str, Any] | None = None
+    timestamp: str
+
+
+Source = TypeAliasType("Source", Literal["workflows", "executions", "sessions", "runs", "threads"])
+
+
+StepStatus = TypeAliasType("StepStatus", Literal["pending", "running", "completed", "failed", "paused"])
+
+
+class StepTiming(Model):
+    step_index: Annotated[int, Field(ge=0)]
+    step_name: str
+    status: StepStatus
+    started_at: str
+    completed_at: str | None = None
+    duration_ms: Annotated[int | None, Field(ge=0)] = None
+
+
+class StorageObject(Model):
+    object_id: str
+    bucket: str
+    path: str
+    filename: str
+    mime_type: str
+    size_bytes: Annotated[int, Field(ge=0)]
+
+
+class StoredEvent(Model):
+    """
+    An event of the stream's API, as it was stored.
+    """
+
+    model_config = ConfigDict(
+        extra="allow",
+    )
+
+
+class StreamHead(Model):
+    api: ApiName
+    id: str
+    status: str
+    closed: Annotated[bool, Field(description="True once the terminal event is stored.")]
+    last_sequence: Annotated[int, Field(ge=1)]
+    head_hash: str
+    size_bytes: Annotated[int, Field(ge=0)]
+    created_at: str
+    updated_at: str
+    owner: Annotated[str | None, Field(description="The one user below admin who may see the stream.")] = None
+
+
+class StreamPage(Model):
+    streams: list[StreamHead]
+    next_cursor: str | None
+
+
+class StreamTicket(Model):
+    ticket: str
+    expires_at: str
+
+
+BySeverityAdditionalProperty = TypeAliasType(
+    "BySeverityAdditionalProperty", Annotated[int, Field(ge=0, le=9007199254740991)]
+)
+
+
+class TableValidation(Model):
+    total: Annotated[int, Field(ge=0, le=9007199254740991)]
+    by_severity: Annotated[
+        dict[Annotated[str, StringConstraints(max_length=200)], BySeverityAdditionalProperty],
+        Field(max_length=50),
+    ]
+
+
+class ThreadEnvelope(Model):
+    """
+    What every AG-UI event may carry.
+    """
+
+    timestamp: Annotated[
+        int | None,
+        Field(description="Milliseconds since 1970. It decides a message's day.", ge=0, le=253402300799999),
+    ] = None
+    rawEvent: Any | None = None
+    metadata: AgUiMetadata | None = None
+
+
+class ThreadSummary(Model):
+    threadId: str
+    status: Annotated[
+        Literal["idle", "running", "completed", "failed", "canceled"], Field(description="Of the last run.")
+    ]
+    preview: Annotated[str, Field(description="How the first message starts; a user's, if there is one.")]
+    messageCount: int
+    createdAt: str
+    updatedAt: str
+
+
+class TimelineEntry(StepTiming):
+    has_error: Annotated[bool, Field(description="The step failed, or has an error message.")]
+    has_approval: Annotated[bool, Field(description="The step needed or got an approval.")]
+
+
+class ToolAgentOutput(Model):
+    """
+    A tool call's outcome.
+    """
+
+    tool_name: str
+    tool_call_id: str
+    tool_call_args: dict[str, Any] | None = None
+    status: Literal["success", "partial", "failure"]
+    result_summary: str
+    ui_hints: dict[str, Any] | None = None
+    error: AgentError | None = None
+
+
+class ToolCallPayload(Model):
+    callId: str | None = None
+    toolName: str | None = None
+    arguments: Any | None = None
+
+
+class ToolOutcomePayload(Model):
+    callId: str | None = None
+    toolName: str | None = None
+    result: Any | None = None
+    error: Any | None = None
+    durationMs: Annotated[float | None, Field(ge=0.0)] = None
+
+
+class ToolResultEntry(Model):
+    callId: str | None = None
+    toolName: str | None = None
+    arguments: Any | None = None
+    completed: Annotated[bool, Field(description="True from the response's step on.")]
+    result: Any | None = None
+    error: Any | None = None
+    durationMs: float | None = None
+
+
+class Upload(Model):
+    file: bytes
+
+
+class UrlCitation(Model):
+    """
+    A web page behind a span of the text.
+    """
+
+    type: Literal["url_citation"]
+    start_index: Annotated[int, Field(ge=0)]
+    end_index: Annotated[int, Field(ge=0)]
+    url: str
+    title: str | None = None
+
+
+Uuid = TypeAliasType(
+    "Uuid",
+    Annotated[
+        str,
+        Field(
+            description="a UUID",
+            pattern="^[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{4}-[0-9a-fA-F]{12}$",
+        ),
+    ],
+)
+
+
+class ValidationIssuePayload(Model):
+    severity: Annotated[str, Field(max_length=200)]
+    code: str
+    field: str | None = None
+    row: int | None = None
+    message: str
+
+
+IssuesBySeverityAdditionalProperty = TypeAliasType(
+    "IssuesBySeverityAdditionalProperty", Annotated[int, Field(ge=0, le=9007199254740991)]
+)
+
+
+class ValidationSummaryPayload(Model):
+    issues_total: Annotated[int, Field(ge=0, le=9007199254740991)]
+    issues_by_severity: Annotated[
+        dict[Annotated[str, StringConstraints(max_length=200)], IssuesBySeverityAdditionalProperty],
+        Field(max_length=50),
+    ]
+
+
+class Verification(Model):
+    valid: bool
+    last_sequence: Annotated[int, Field(ge=1)]
+    head_hash: str
+    broken_at: Annotated[
+        int | None, Field(description="The first sequence where the chain does not hold.")
+    ] = None
+    reason: str | None = None
+
+
+class WorkerAgentOutput(Model):
+    """
+    A message's outcome.
+    """
+
+    status: Literal["success", "partial_success", "failed"]
+    answer: str
+    key_points: list[str] | None = None
+    result_type: str | None = None
+    suggested_actions: list[str] | None = None
+    error: AgentError | None = None
+    ui_hints: dict[str, Any] | None = None
+
+
+class WorkflowAttachment(Model):
+    """
+    A file that the run produced.
+    """
+
+    object_id: Annotated[str, Field(description="Stable; sign a download anew from it.", min_length=1)]
+    filename: str
+    mime_type: str | None = None
+    size_bytes: Annotated[int | None, Field(ge=0)] = None
+    url: Annotated[str | None, Field(description="May have expired.")] = None
+    tool_call_id: str | None = None
+
+
+class WorkflowFailure(Model):
+    message: str
+    source: Literal["provider", "server"]
+    is_retryable: bool
+    code: str | None = None
+
+
+class WorkflowPosition(Model):
+    """
+    Where in the workflow the frame arose.
+    """
+
+    workflow_key: str | None = None
+    workflow_run_id: Annotated[
+        str | None, Field(description="When given, the run that the frame is recorded under.")
+    ] = None
+    stage_name: str | None = None
+    step_name: str | None = None
+    step_agent: str | None = None
+    parallel_group: str | None = None
+    branch_index: int | None = None
+
+
+class WorkflowUsage(Model):
+    input_tokens: Annotated[int | None, Field(ge=0)] = None
+    output_tokens: Annotated[int | None, Field(ge=0)] = None
+    total_tokens: Annotated[int | None, Field(ge=0)] = None
+
+
+class AgUiActivityDelta(ThreadEnvelope):
+    """
+    A JSON Patch to an activity message.
+    """
+
+    type: Literal["ACTIVITY_DELTA"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    activityType: str
+    patch: list[PatchItem]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiActivitySnapshot(ThreadEnvelope):
+    """
+    The whole of an activity message.
+    """
+
+    type: Literal["ACTIVITY_SNAPSHOT"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    activityType: str
+    content: dict[str, Any]
+    replace: bool | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiCustom(ThreadEnvelope):
+    """
+    An application's own event.
+    """
+
+    type: Literal["CUSTOM"]
+    name: str
+    value: Any
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiMessagesSnapshot(ThreadEnvelope):
+    """
+    All the messages so far. One whose id is new joins the history.
+    """
+
+    type: Literal["MESSAGES_SNAPSHOT"]
+    messages: list[AgentMessage]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+
+
+class AgUiRaw(ThreadEnvelope):
+    """
+    An event of another system, passed through.
+    """
+
+    type: Literal["RAW"]
+    event: Any
+    source: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningEncryptedValue(ThreadEnvelope):
+    """
+    Reasoning that only the provider can read.
+    """
+
+    type: Literal["REASONING_ENCRYPTED_VALUE"]
+    subtype: Literal["tool-call", "message"]
+    entityId: str
+    encryptedValue: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningEnd(ThreadEnvelope):
+    """
+    A span of reasoning ended.
+    """
+
+    type: Literal["REASONING_END"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningMessageChunk(ThreadEnvelope):
+    """
+    Reasoning text, with no start or end event.
+    """
+
+    type: Literal["REASONING_MESSAGE_CHUNK"]
+    messageId: Annotated[str | None, Field(max_length=1000)] = None
+    delta: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningMessageContent(ThreadEnvelope):
+    """
+    More reasoning text.
+    """
+
+    type: Literal["REASONING_MESSAGE_CONTENT"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    delta: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningMessageEnd(ThreadEnvelope):
+    """
+    A reasoning message is complete.
+    """
+
+    type: Literal["REASONING_MESSAGE_END"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningMessageStart(ThreadEnvelope):
+    """
+    A reasoning message began.
+    """
+
+    type: Literal["REASONING_MESSAGE_START"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    role: Literal["reasoning"] | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiReasoningStart(ThreadEnvelope):
+    """
+    A span of reasoning began.
+    """
+
+    type: Literal["REASONING_START"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiRunError(ThreadEnvelope):
+    """
+    The run failed or was canceled.
+    """
+
+    type: Literal["RUN_ERROR"]
+    message: str
+    code: str | None = None
+    usage: list[dict[str, Any]] | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+
+
+class AgUiRunFinished(ThreadEnvelope):
+    """
+    The run ended well.
+    """
+
+    type: Literal["RUN_FINISHED"]
+    threadId: str
+    runId: Annotated[str, Field(max_length=1000)]
+    result: Any | None = None
+    outcome: dict[str, Any] | None = None
+    usage: list[dict[str, Any]] | None = None
+
+
+class AgUiRunStarted(ThreadEnvelope):
+    """
+    A run began. A thread has one active run at a time.
+    """
+
+    type: Literal["RUN_STARTED"]
+    threadId: str
+    runId: Annotated[str, Field(max_length=1000)]
+    protocolVersion: str | None = None
+    parentRunId: str | None = None
+    input: RecordedInput | None = None
+
+
+class AgUiStateDelta(ThreadEnvelope):
+    """
+    A JSON Patch to the state.
+    """
+
+    type: Literal["STATE_DELTA"]
+    delta: list[DeltaItem]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiStateSnapshot(ThreadEnvelope):
+    """
+    The agent's whole state.
+    """
+
+    type: Literal["STATE_SNAPSHOT"]
+    snapshot: Any
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiStepFinished(ThreadEnvelope):
+    """
+    A step ended.
+    """
+
+    type: Literal["STEP_FINISHED"]
+    stepName: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiStepStarted(ThreadEnvelope):
+    """
+    A step began.
+    """
+
+    type: Literal["STEP_STARTED"]
+    stepName: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiSubagentError(ThreadEnvelope):
+    """
+    That agent failed.
+    """
+
+    type: Literal["SUBAGENT_ERROR"]
+    subagentRunId: str
+    message: str
+    code: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+
+
+class AgUiSubagentFinished(ThreadEnvelope):
+    """
+    That agent finished.
+    """
+
+    type: Literal["SUBAGENT_FINISHED"]
+    subagentRunId: str
+    result: Any | None = None
+    outcome: dict[str, Any] | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+
+
+class AgUiSubagentStarted(ThreadEnvelope):
+    """
+    Another agent began work.
+    """
+
+    type: Literal["SUBAGENT_STARTED"]
+    subagentRunId: str
+    name: str
+    description: str | None = None
+    parentSubagentRunId: str | None = None
+    parentToolCallId: str | None = None
+    parentMessageId: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+
+
+class AgUiTextMessageChunk(ThreadEnvelope):
+    """
+    Text of a message, with no start or end event.
+    """
+
+    type: Literal["TEXT_MESSAGE_CHUNK"]
+    messageId: Annotated[str | None, Field(max_length=1000)] = None
+    role: Literal["developer", "system", "assistant", "user"] | None = None
+    delta: str | None = None
+    name: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiTextMessageContent(ThreadEnvelope):
+    """
+    More text of a message.
+    """
+
+    type: Literal["TEXT_MESSAGE_CONTENT"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    delta: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiTextMessageEnd(ThreadEnvelope):
+    """
+    A message is complete.
+    """
+
+    type: Literal["TEXT_MESSAGE_END"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    workerAgentOutput: WorkerAgentOutput | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiTextMessageStart(ThreadEnvelope):
+    """
+    A message began.
+    """
+
+    type: Literal["TEXT_MESSAGE_START"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    role: Annotated[
+        Literal["developer", "system", "assistant", "user", "tool"] | None,
+        Field(description="Without it, `assistant`."),
+    ] = None
+    name: str | None = None
+    stage: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiToolCallArgs(ThreadEnvelope):
+    """
+    More text of a call's arguments.
+    """
+
+    type: Literal["TOOL_CALL_ARGS"]
+    toolCallId: Annotated[str, Field(max_length=1000)]
+    delta: str
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiToolCallChunk(ThreadEnvelope):
+    """
+    Part of a tool call, with no start or end event.
+    """
+
+    type: Literal["TOOL_CALL_CHUNK"]
+    toolCallId: Annotated[str | None, Field(max_length=1000)] = None
+    toolCallName: str | None = None
+    parentMessageId: Annotated[str | None, Field(max_length=1000)] = None
+    delta: str | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiToolCallEnd(ThreadEnvelope):
+    """
+    A call's arguments are complete.
+    """
+
+    type: Literal["TOOL_CALL_END"]
+    toolCallId: Annotated[str, Field(max_length=1000)]
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiToolCallResult(ThreadEnvelope):
+    """
+    What a tool returned: as `content`, as `toolAgentOutput`, or both.
+    """
+
+    type: Literal["TOOL_CALL_RESULT"]
+    messageId: Annotated[str, Field(max_length=1000)]
+    toolCallId: Annotated[str, Field(max_length=1000)]
+    content: Annotated[str | list[dict[str, Any]] | None, Field(description="Text, or a list of parts.")] = (
+        None
+    )
+    role: Literal["tool"] | None = None
+    toolAgentOutput: ToolAgentOutput | None = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgUiToolCallStart(ThreadEnvelope):
+    """
+    A tool call began.
+    """
+
+    type: Literal["TOOL_CALL_START"]
+    toolCallId: Annotated[str, Field(max_length=1000)]
+    toolCallName: str
+    parentMessageId: Annotated[str | None, Field(max_length=1000)] = None
+    threadId: str | None = None
+    runId: Annotated[str | None, Field(max_length=1000)] = None
+    subagentRunId: str | None = None
+
+
+class AgentTool(Model):
+    """
+    Another agent, called as a tool.
+    """
+
+    tool_type: Literal["agent"]
+    tool_call_id: str
+    status: Literal["in_progress", "failed", "completed"]
+    name: str
+    agent: str | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class BuildCompletedEvent(RunEnvelope):
+    """
+    The build ended. Terminal in a build's own stream.
+    """
+
+    type: Literal["build.completed"]
+    payload: BuildCompletedPayload
+
+
+class BuildCreatedEvent(RunEnvelope):
+    """
+    It is decided whether to build.
+    """
+
+    type: Literal["build.created"]
+    payload: BuildStatePayload
+
+
+class BuildPhaseCompletedEvent(RunEnvelope):
+    """
+    A phase of the build ended.
+    """
+
+    type: Literal["build.phase.completed"]
+    payload: PhaseCompletedPayload
+
+
+class BuildPhaseStartedEvent(RunEnvelope):
+    """
+    A phase of the build began.
+    """
+
+    type: Literal["build.phase.started"]
+    payload: PhaseStartedPayload
+
+
+class BuildStartedEvent(RunEnvelope):
+    """
+    The build began.
+    """
+
+    type: Literal["build.started"]
+    payload: BuildStatePayload
+
+
+Citation = TypeAliasType(
+    "Citation",
+    Annotated[
+        UrlCitation | FileCitation | ContainerFileCitation,
+        Field(description="A source for part of a message.", discriminator="type"),
+    ],
+)
+
+
+class CodeInterpreterTool(Model):
+    """
+    Code that runs in a container.
+    """
+
+    tool_type: Literal["code_interpreter"]
+    tool_call_id: str
+    status: Literal["in_progress", "interpreting", "completed"]
+    container_id: str | None = None
+    container_mode: Literal["auto", "explicit"] | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class ConsoleLineEvent(RunEnvelope):
+    """
+    A line of output.
+    """
+
+    type: Literal["console.line"]
+    payload: ConsoleLinePayload
+
+
+class DialectTextMessageEnd(Model):
+    type: Literal["TEXT_MESSAGE_END"]
+    threadId: str
+    runId: str
+    messageId: str
+    workerAgentOutput: WorkerAgentOutput
+
+
+class DialectToolCallResult(Model):
+    type: Literal["TOOL_CALL_RESULT"]
+    threadId: str
+    runId: str | None = None
+    messageId: str
+    toolCallId: str
+    toolAgentOutput: ToolAgentOutput
+
+
+class DownloadUrl(StorageObject):
+    url: str
+    expires_at: str
+
+
+class EngineEvent(RunEnvelope):
+    """
+    An engine's own event, of any other dotted type.
+    """
+
+    type: Annotated[
+        str,
+        Field(
+            description="a dotted name such as engine.progress",
+            max_length=200,
+            pattern="^[A-Za-z0-9_-]+(\\.[A-Za-z0-9_-]+)+$",
+        ),
+    ]
+    payload: dict[str, Any]
+
+
+class ExecutionStep(StepTiming):
+    """
+    What was not recorded is absent, never null.
+    """
+
+    request_id: str
+    provider: str | None = None
+    model: str | None = None
+    tokens_in: Annotated[int | None, Field(ge=0)] = None
+    tokens_out: Annotated[int | None, Field(ge=0)] = None
+    cost_usd: Annotated[float | None, Field(ge=0.0)] = None
+    input: Any | None = None
+    output: Any | None = None
+    policies_checked: list[str] | None = None
+    policies_triggered: list[str] | None = None
+    error_message: str | None = None
+    retry_count: Annotated[int | None, Field(ge=0)] = None
+    approval_required: bool | None = None
+    approved_by: str | None = None
+    approved_at: str | None = None
+
+
+class ExecutionSummary(Model):
+    """
+    What is not known is absent, never null. A list leaves out a summary or message of over 8 KiB.
+    """
+
+    request_id: str
+    workflow_name: str
+    workflow_id: str | None = None
+    status: ExecutionStatus
+    total_steps: Annotated[int, Field(description="The steps planned or recorded, whichever is more.", ge=0)]
+    completed_steps: Annotated[int, Field(ge=0)]
+    started_at: str
+    completed_at: str | None = None
+    duration_ms: Annotated[int | None, Field(ge=0)] = None
+    total_tokens: Annotated[int, Field(ge=0)]
+    total_cost_usd: Annotated[float, Field(ge=0.0)]
+    tenant_id: str | None = None
+    org_id: str | None = None
+    user_id: str | None = None
+    error_message: str | None = None
+    source: Source | None = None
+    source_status: Annotated[str | None, Field(description="The status in that API's own words.")] = None
+    input_summary: Any | None = None
+    output_summary: Any | None = None
+
+
+class FileSearchTool(Model):
+    """
+    A search of uploaded files.
+    """
+
+    tool_type: Literal["file_search"]
+    tool_call_id: str
+    status: Literal["in_progress", "searching", "completed"]
+    queries: list[str] | None = None
+    results: list[FileSearchResult] | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class FrameEnvelope(Model):
+    """
+    What every frame carries.
+    """
+
+    schema_: Annotated[Literal["public_sse_v1"], Field(alias="schema")]
+    event_id: Annotated[int, Field(description="Rises within one `stream_id`.")]
+    stream_id: str
+    server_timestamp: str
+    conversation_id: Annotated[str | None, Field(description="Any text; not always a UUID.")] = None
+    response_id: str | None = None
+    agent: str | None = None
+    provider_sequence_number: int | None = None
+    workflow: WorkflowPosition | None = None
+    scope: FrameScope | None = None
+    notices: list[FrameNotice] | None = None
+
+
+class FunctionTool(Model):
+    """
+    A function of the application.
+    """
+
+    tool_type: Literal["function"]
+    tool_call_id: str
+    status: Literal["in_progress", "failed", "completed"]
+    name: str
+    arguments_text: str | None = None
+    arguments_json: Any | None = None
+    output: Any | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class HistoryDay(Model):
+    scope: Literal["history_day"]
+    threadId: str | None
+    day: str | None
+    hasMore: Annotated[bool, Field(description="An earlier day has messages.")]
+    messages: list[SnapshotMessage]
+
+
+class ImageGenerationTool(Model):
+    """
+    An image being drawn.
+    """
+
+    tool_type: Literal["image_generation"]
+    tool_call_id: str
+    status: Literal["in_progress", "generating", "partial_image", "completed"]
+    revised_prompt: str | None = None
+    format: str | None = None
+    size: str | None = None
+    quality: str | None = None
+    background: str | None = None
+    partial_image_index: Annotated[int | None, Field(ge=0)] = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class ItemEnvelope(FrameEnvelope):
+    """
+    A frame about one item of the transcript.
+    """
+
+    output_index: Annotated[int, Field(description="The item's place in the transcript.", ge=0)]
+    item_id: Annotated[str, Field(description="The item that this frame updates.")]
+
+
+class LedgerRecord(Model):
+    sequence: Annotated[int, Field(ge=1)]
+    recorded_at: str
+    hash: str
+    event: StoredEvent
+
+
+class LifecycleFrame(FrameEnvelope):
+    """
+    The response changed state.
+    """
+
+    kind: Literal["lifecycle"]
+    status: Literal["queued", "in_progress", "completed", "failed", "incomplete", "cancelled"]
+    reason: str | None = None
+
+
+class LlmResponsePayload(Model):
+    callId: str | None = None
+    provider: str | None = None
+    model: str | None = None
+    completion: str | None = None
+    costUsd: Annotated[float | None, Field(ge=0.0, le=1000000000.0)] = None
+    latencyMs: Annotated[float | None, Field(ge=0.0)] = None
+    usage: LlmUsage | None = None
+    redacted: Annotated[
+        bool | None,
+        Field(
+            description="True replaces message contents, system prompt and completion with `[REDACTED]` before they are stored."
+        ),
+    ] = None
+
+
+class McpTool(Model):
+    """
+    A tool on an MCP server.
+    """
+
+    tool_type: Literal["mcp"]
+    tool_call_id: str
+    status: Literal["in_progress", "awaiting_approval", "failed", "completed"]
+    tool_name: str
+    server_label: str | None = None
+    arguments_text: str | None = None
+    arguments_json: Any | None = None
+    output: Any | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class MemoryCheckpointFrame(FrameEnvelope):
+    """
+    The agent shortened its memory of the conversation.
+    """
+
+    kind: Literal["memory.checkpoint"]
+    checkpoint: MemoryCheckpoint
+
+
+class MessageCitationFrame(ItemEnvelope):
+    """
+    A source for one part of a message.
+    """
+
+    kind: Literal["message.citation"]
+    content_index: Annotated[int, Field(ge=0)]
+    citation: Citation
+
+
+class MessageDeltaFrame(ItemEnvelope):
+    """
+    More text for one part of a message.
+    """
+
+    kind: Literal["message.delta"]
+    content_index: Annotated[int, Field(ge=0)]
+    delta: str
+
+
+class OutputItemAddedFrame(ItemEnvelope):
+    """
+    An item joined the transcript.
+    """
+
+    kind: Literal["output_item.added"]
+    item_type: str
+    role: str | None = None
+    status: str | None = None
+
+
+class OutputItemDoneFrame(ItemEnvelope):
+    """
+    An item is complete.
+    """
+
+    kind: Literal["output_item.done"]
+    item_type: str
+    role: str | None = None
+    status: str | None = None
+
+
+class ReasoningSummaryDeltaFrame(ItemEnvelope):
+    """
+    More text of a reasoning summary.
+    """
+
+    kind: Literal["reasoning_summary.delta"]
+    delta: str
+    summary_index: Annotated[int | None, Field(ge=0)] = None
+
+
+class ReasoningSummaryPartAddedFrame(ItemEnvelope):
+    """
+    A part of a reasoning summary began.
+    """
+
+    kind: Literal["reasoning_summary.part.added"]
+    summary_index: Annotated[int, Field(ge=0)]
+    part_type: str | None = None
+    text: str | None = None
+
+
+class ReasoningSummaryPartDoneFrame(ItemEnvelope):
+    """
+    The whole text of a part of a reasoning summary.
+    """
+
+    kind: Literal["reasoning_summary.part.done"]
+    summary_index: Annotated[int, Field(ge=0)]
+    part_type: str | None = None
+    text: str
+
+
+class RecordPage(Model):
+    events: list[LedgerRecord]
+    next_after_sequence: Annotated[
+        int | None, Field(description="Null when no event follows at this moment.")
+    ]
+
+
+class RefusalDeltaFrame(ItemEnvelope):
+    """
+    More text of a refusal.
+    """
+
+    kind: Literal["refusal.delta"]
+    content_index: Annotated[int, Field(ge=0)]
+    delta: str
+
+
+class RefusalDoneFrame(ItemEnvelope):
+    """
+    The whole text of a refusal.
+    """
+
+    kind: Literal["refusal.done"]
+    content_index: Annotated[int, Field(ge=0)]
+    refusal_text: str
+
+
+class ReplayContext(Model):
+    eventIndex: Annotated[int, Field(description="The event's place in the whole session.", ge=0)]
+    totalEvents: Annotated[int, Field(ge=0)]
+    cumulativeCostUsd: Annotated[float, Field(description="A model call counts its response's cost at once.")]
+    elapsedMs: float
+    eventCounts: dict[str, int]
+    llmHistory: Annotated[list[LlmHistoryEntry], Field(max_length=50)]
+    toolResults: list[ToolResultEntry]
+    pendingApprovals: list[ApprovalEntry]
+    errorCount: Annotated[int, Field(ge=0)]
+    warnings: list[ReplayWarning]
+
+
+class ReplayedEvent(Model):
+    """
+    An event as it was recorded, with its id and timestamp.
+    """
+
+    id: str
+    eventType: SessionEventType
+    timestamp: str
+    payload: OpenPayload | None = None
+
+
+class Run(Model):
+    id: str
+    workspace_id: str
+    configuration_id: str
+    status: RunStatus
+    created_at: str
+    updated_at: str
+    build_id: str | None = None
+
+
+class RunCompletedPayload(Model):
+    status: Literal["succeeded", "failed", "canceled"]
+    failure: RunFailure | None = None
+    execution: RunExecution | None = None
+    summary: dict[str, Any] | None = None
+    outputs: list[RunOutput] | None = None
+
+
+class RunDetail(Model):
+    run: Run
+    summary: RunSummary
+
+
+class RunErrorEvent(RunEnvelope):
+    """
+    Something failed. The run may go on.
+    """
+
+    type: Literal["run.error"]
+    payload: RunFailure
+
+
+class RunQueuedEvent(RunEnvelope):
+    """
+    The run waits for a worker.
+    """
+
+    type: Literal["run.queued"]
+    payload: RunStatePayload
+
+
+class RunStartedEvent(RunEnvelope):
+    """
+    The run's process is starting.
+    """
+
+    type: Literal["run.started"]
+    payload: RunStatePayload
+
+
+class RunState(Model):
+    run_id: str
+    status: RunStatus
+
+
+class RunValidationIssueEvent(RunEnvelope):
+    """
+    Something is wrong in a document.
+    """
+
+    type: Literal["run.validation.issue"]
+    payload: ValidationIssuePayload
+
+
+class RunValidationSummaryEvent(RunEnvelope):
+    """
+    The count of all issues.
+    """
+
+    type: Literal["run.validation.summary"]
+    payload: ValidationSummaryPayload
+
+
+class Session(Model):
+    id: str
+    agentId: str
+    status: SessionStatus
+    startedAt: str
+    endedAt: str | None = None
+
+
+class SessionAlertResolvedEvent(SessionEnvelope):
+    """
+    The alert is over.
+    """
+
+    eventType: Literal["alert_resolved"]
+    payload: OpenPayload
+
+
+class SessionAlertTriggeredEvent(SessionEnvelope):
+    """
+    An alert went off.
+    """
+
+    eventType: Literal["alert_triggered"]
+    payload: OpenPayload
+
+
+class SessionApprovalDeniedEvent(SessionEnvelope):
+    """
+    The approval was refused.
+    """
+
+    eventType: Literal["approval_denied"]
+    payload: ApprovalPayload
+
+
+class SessionApprovalExpiredEvent(SessionEnvelope):
+    """
+    Nobody answered in time.
+    """
+
+    eventType: Literal["approval_expired"]
+    payload: ApprovalPayload
+
+
+class SessionApprovalGrantedEvent(SessionEnvelope):
+    """
+    The approval was given.
+    """
+
+    eventType: Literal["approval_granted"]
+    payload: ApprovalPayload
+
+
+class SessionApprovalRequestedEvent(SessionEnvelope):
+    """
+    The agent asked for approval.
+    """
+
+    eventType: Literal["approval_requested"]
+    payload: ApprovalPayload
+
+
+class SessionCostTrackedEvent(SessionEnvelope):
+    """
+    A cost that no model response carries.
+    """
+
+    eventType: Literal["cost_tracked"]
+    payload: CostPayload
+
+
+class SessionCustomEvent(SessionEnvelope):
+    """
+    Anything else.
+    """
+
+    eventType: Literal["custom"]
+    payload: OpenPayload
+
+
+class SessionDecisionEvent(SessionEnvelope):
+    """
+    The agent chose.
+    """
+
+    eventType: Literal["decision"]
+    payload: OpenPayload
+
+
+class SessionEndedEvent(SessionEnvelope):
+    """
+    The session ended. Later events are still taken.
+    """
+
+    eventType: Literal["session_ended"]
+    payload: SessionEndedPayload
+
+
+class SessionLlmResponseEvent(SessionEnvelope):
+    """
+    A model's answer.
+    """
+
+    eventType: Literal["llm_response"]
+    payload: LlmResponsePayload
+
+
+class SessionStartedEvent(SessionEnvelope):
+    """
+    The session began.
+    """
+
+    eventType: Literal["session_started"]
+    payload: SessionStartedPayload
+
+
+class SessionToolCallEvent(SessionEnvelope):
+    """
+    A tool was called.
+    """
+
+    eventType: Literal["tool_call"]
+    payload: ToolCallPayload
+
+
+class SessionToolErrorEvent(SessionEnvelope):
+    """
+    A tool failed.
+    """
+
+    eventType: Literal["tool_error"]
+    payload: ToolOutcomePayload
+
+
+class SessionToolResponseEvent(SessionEnvelope):
+    """
+    A tool returned.
+    """
+
+    eventType: Literal["tool_response"]
+    payload: ToolOutcomePayload
+
+
+class SessionTotals(Session):
+    agentName: str | None = None
+    eventCount: int
+    toolCallCount: int
+    llmCallCount: int
+    errorCount: int
+    totalCostUsd: float
+    totalInputTokens: int
+    totalOutputTokens: int
+    tags: list[str]
+
+
+class StepRecordedEvent(Model):
+    """
+    A snapshot of one step. A later one with the same `step_index` replaces it.
+    """
+
+    type: Literal["step.recorded"]
+    step_index: Annotated[int, Field(description="Counted from 0.", ge=0, le=2147483647)]
+    step_name: str
+    status: StepStatus
+    started_at: Annotated[
+        str | None, Field(description="Without it, the step is shown as starting with its execution.")
+    ] = None
+    completed_at: str | None = None
+    duration_ms: Annotated[
+        int | None, Field(description="Without it, the time between the two.", ge=0, le=9007199254740991)
+    ] = None
+    provider: str | None = None
+    model: str | None = None
+    tokens_in: Annotated[int | None, Field(ge=0, le=9007199254740991)] = None
+    tokens_out: Annotated[int | None, Field(ge=0, le=9007199254740991)] = None
+    cost_usd: Annotated[float | None, Field(ge=0.0, le=1000000000.0)] = None
+    input: Any | None = None
+    output: Any | None = None
+    policies_checked: list[str] | None = None
+    policies_triggered: list[str] | None = None
+    error_message: str | None = None
+    retry_count: Annotated[int | None, Field(ge=0, le=9007199254740991)] = None
+    approval_required: bool | None = None
+    approved_by: str | None = None
+    approved_at: str | None = None
+    request_id: Annotated[
+        str | None, Field(description="Names the execution to `replay import`. The route's id wins.")
+    ] = None
+
+
+class TableSummaryPayload(Model):
+    table_id: str
+    source_file: str
+    source_sheet: str | None = None
+    row_count: Annotated[int, Field(ge=0, le=9007199254740991)]
+    column_count: Annotated[int, Field(ge=0, le=9007199254740991)]
+    validation: TableValidation | None = None
+
+
+ThreadEvent = TypeAliasType(
+    "ThreadEvent",
+    Annotated[
+        AgUiRunStarted
+        | AgUiMessagesSnapshot
+        | AgUiStepStarted
+        | AgUiReasoningStart
+        | AgUiReasoningMessageStart
+        | AgUiReasoningMessageContent
+        | AgUiReasoningMessageEnd
+        | AgUiReasoningMessageChunk
+        | AgUiReasoningEnd
+        | AgUiReasoningEncryptedValue
+        | AgUiToolCallStart
+        | AgUiToolCallArgs
+        | AgUiToolCallEnd
+        | AgUiToolCallChunk
+        | AgUiToolCallResult
+        | AgUiStateSnapshot
+        | AgUiStateDelta
+        | AgUiActivitySnapshot
+        | AgUiActivityDelta
+        | AgUiSubagentStarted
+        | AgUiSubagentFinished
+        | AgUiSubagentError
+        | AgUiRaw
+        | AgUiCustom
+        | AgUiTextMessageStart
+        | AgUiTextMessageContent
+        | AgUiTextMessageEnd
+        | AgUiTextMessageChunk
+        | AgUiStepFinished
+        | AgUiRunError
+        | AgUiRunFinished,
+        Field(
+            description="An event as it is recorded: stock AG-UI, or the dialect, whose fields are marked `x-replay-dialect`.",
+            discriminator="type",
+            title="ThreadEvent",
+        ),
+    ],
+)
+
+
+class ThreadPage(Model):
+    threads: list[ThreadSummary]
+    next_cursor: str | None
+
+
+class ThreadRecording(Model):
+    events: Annotated[list[ThreadEvent], Field(min_length=1)]
+    expected_sequence: ExpectedSequence | None = None
+
+
+class ToolApprovalFrame(ItemEnvelope):
+    """
+    A tool call was allowed or denied.
+    """
+
+    kind: Literal["tool.approval"]
+    tool_call_id: str
+    tool_name: str
+    approved: bool
+    tool_type: Literal["mcp"] | None = None
+    server_label: str | None = None
+    approval_request_id: str | None = None
+    reason: str | None = None
+
+
+class ToolArgumentsDeltaFrame(ItemEnvelope):
+    """
+    More text of a tool call's arguments.
+    """
+
+    kind: Literal["tool.arguments.delta"]
+    tool_call_id: str
+    tool_type: Literal["function", "agent", "mcp"]
+    tool_name: str
+    delta: str
+
+
+class ToolArgumentsDoneFrame(ItemEnvelope):
+    """
+    The whole arguments of a tool call.
+    """
+
+    kind: Literal["tool.arguments.done"]
+    tool_call_id: str
+    tool_type: Literal["function", "agent", "mcp"]
+    tool_name: str
+    arguments_text: str
+    arguments_json: Any | None = None
+
+
+class ToolCodeDeltaFrame(ItemEnvelope):
+    """
+    More of the code that a tool will run.
+    """
+
+    kind: Literal["tool.code.delta"]
+    tool_call_id: str
+    delta: str
+
+
+class ToolCodeDoneFrame(ItemEnvelope):
+    """
+    The whole code that a tool runs.
+    """
+
+    kind: Literal["tool.code.done"]
+    tool_call_id: str
+    code: str
+
+
+class ToolOutputFrame(ItemEnvelope):
+    """
+    What a tool returned.
+    """
+
+    kind: Literal["tool.output"]
+    tool_call_id: str
+    tool_type: Literal[
+        "web_search", "file_search", "code_interpreter", "image_generation", "function", "mcp", "agent"
+    ]
+    output: Annotated[Any, Field(description="Any JSON.")]
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class WebSearchTool(Model):
+    """
+    A search of the web.
+    """
+
+    tool_type: Literal["web_search"]
+    tool_call_id: str
+    status: Literal["in_progress", "searching", "completed"]
+    query: str | None = None
+    sources: list[Any] | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class WorkflowResult(Model):
+    status: Literal["completed", "failed", "incomplete", "refused", "cancelled"]
+    response_text: str | None = None
+    structured_output: Any | None = None
+    reasoning_summary_text: str | None = None
+    refusal_text: str | None = None
+    usage: WorkflowUsage | None = None
+    attachments: list[WorkflowAttachment] | None = None
+
+
+class AgentHistory(Model):
+    type: Literal["STATE_SNAPSHOT"]
+    threadId: str | None = None
+    snapshot: HistoryDay
+
+
+class AgentUpdatedFrame(FrameEnvelope):
+    """
+    Another agent took over.
+    """
+
+    kind: Literal["agent.updated"]
+    to_agent: str
+    from_agent: str | None = None
+    handoff_index: Annotated[int | None, Field(ge=0)] = None
+
+
+class ChainedSessionEvent(ReplayedEvent):
+    severity: str
+    metadata: OpenPayload
+    prevHash: str | None
+    hash: str
+
+
+class ChunkDeltaFrame(ItemEnvelope):
+    """
+    One piece of a field that is too large for one frame.
+    """
+
+    kind: Literal["chunk.delta"]
+    target: ChunkTarget
+    chunk_index: Annotated[int, Field(ge=0)]
+    data: str
+    encoding: Literal["base64", "utf8"] | None = None
+
+
+class ChunkDoneFrame(ItemEnvelope):
+    """
+    A chunked field is complete.
+    """
+
+    kind: Literal["chunk.done"]
+    target: ChunkTarget
+
+
+DialectEvent = TypeAliasType(
+    "DialectEvent",
+    Annotated[
+        DialectRunStarted
+        | DialectStepStarted
+        | DialectStepFinished
+        | DialectTextMessageStart
+        | DialectTextMessageContent
+        | DialectTextMessageEnd
+        | DialectToolCallResult
+        | DialectRunFinished
+        | DialectRunError,
+        Field(
+            description="An event as the thread's stream gives it by default: one of nine types.",
+            discriminator="type",
+            title="DialectEvent",
+        ),
+    ],
+)
+
+
+class ErrorFrame(FrameEnvelope):
+    """
+    The run failed. Terminal.
+    """
+
+    kind: Literal["error"]
+    error: WorkflowFailure
+
+
+class ExecutionDetail(Model):
+    summary: ExecutionSummary
+    steps: list[ExecutionStep]
+
+
+ExecutionEvent = TypeAliasType(
+    "ExecutionEvent",
+    Annotated[
+        ExecutionStartedEvent | StepRecordedEvent | ExecutionFinishedEvent,
+        Field(description="One event of an execution.", discriminator="type", title="ExecutionEvent"),
+    ],
+)
+
+
+class ExecutionList(Model):
+    executions: list[ExecutionSummary]
+    total: Annotated[int, Field(description="How many match, on all pages.", ge=0)]
+    limit: int
+    offset: int
+
+
+class ExecutionRecording(Model):
+    events: Annotated[list[ExecutionEvent], Field(min_length=1)]
+    expected_sequence: ExpectedSequence | None = None
+
+
+ExportLine = TypeAliasType(
+    "ExportLine",
+    Annotated[
+        LedgerRecord | ExportOpening | ExportedHead | ExportedMark | ExportEnd,
+        Field(
+            description="The format's version; then a stream's head, records and index marks; then a checksum."
+        ),
+    ],
+)
+
+
+class FinalFrame(FrameEnvelope):
+    """
+    The run's result. Terminal.
+    """
+
+    kind: Literal["final"]
+    final: WorkflowResult
+
+
+class ReplayStep(Model):
+    index: Annotated[int, Field(ge=0)]
+    event: ReplayedEvent
+    pairedEvent: Annotated[
+        ReplayedEvent | None, Field(description="A call's response, or a response's call.")
+    ]
+    pairDurationMs: float | None
+    context: ReplayContext | None = None
+
+
+class RunCompletedEvent(RunEnvelope):
+    """
+    The run ended. Terminal.
+    """
+
+    type: Literal["run.completed"]
+    payload: RunCompletedPayload
+
+
+class RunTableSummaryEvent(RunEnvelope):
+    """
+    A table was read.
+    """
+
+    type: Literal["run.table.summary"]
+    payload: TableSummaryPayload
+
+
+SessionEvent = TypeAliasType(
+    "SessionEvent",
+    Annotated[
+        SessionStartedEvent
+        | SessionLlmCallEvent
+        | SessionLlmResponseEvent
+        | SessionToolCallEvent
+        | SessionToolResponseEvent
+        | SessionToolErrorEvent
+        | SessionApprovalRequestedEvent
+        | SessionApprovalGrantedEvent
+        | SessionApprovalDeniedEvent
+        | SessionApprovalExpiredEvent
+        | SessionCostTrackedEvent
+        | SessionFormSubmittedEvent
+        | SessionFormCompletedEvent
+        | SessionFormExpiredEvent
+        | SessionAlertTriggeredEvent
+        | SessionAlertResolvedEvent
+        | SessionErrorEvent
+        | SessionDecisionEvent
+        | SessionObservationEvent
+        | SessionCustomEvent
+        | SessionEndedEvent,
+        Field(
+            description="One event of an agent's session.", discriminator="eventType", title="SessionEvent"
+        ),
+    ],
+)
+
+
+class SessionList(Model):
+    sessions: list[SessionTotals]
+    total: int
+    hasMore: bool
+
+
+class SessionRecording(Model):
+    """
+    `expected_sequence` needs all the events to be of one session.
+    """
+
+    events: Annotated[list[SessionEvent], Field(min_length=1)]
+    expected_sequence: ExpectedSequence | None = None
+
+
+class SessionTimeline(Model):
+    events: list[ChainedSessionEvent]
+    chainValid: bool
+
+
+ToolState = TypeAliasType(
+    "ToolState",
+    Annotated[
+        WebSearchTool
+        | FileSearchTool
+        | CodeInterpreterTool
+        | ImageGenerationTool
+        | FunctionTool
+        | McpTool
+        | AgentTool,
+        Field(description="The state of one tool call.", discriminator="tool_type"),
+    ],
+)
+
+
+class ToolStatusFrame(ItemEnvelope):
+    """
+    A tool call changed state.
+    """
+
+    kind: Literal["tool.status"]
+    tool: ToolState
+    attachments: list[WorkflowAttachment] | None = None
+
+
+WorkflowFrame = TypeAliasType(
+    "WorkflowFrame",
+    Annotated[
+        LifecycleFrame
+        | MemoryCheckpointFrame
+        | AgentUpdatedFrame
+        | OutputItemAddedFrame
+        | OutputItemDoneFrame
+        | MessageDeltaFrame
+        | MessageCitationFrame
+        | RefusalDeltaFrame
+        | RefusalDoneFrame
+        | ReasoningSummaryPartAddedFrame
+        | ReasoningSummaryDeltaFrame
+        | ReasoningSummaryPartDoneFrame
+        | ToolStatusFrame
+        | ToolApprovalFrame
+        | ToolArgumentsDeltaFrame
+        | ToolArgumentsDoneFrame
+        | ToolCodeDeltaFrame
+        | ToolCodeDoneFrame
+        | ToolOutputFrame
+        | ChunkDeltaFrame
+        | ChunkDoneFrame
+        | ErrorFrame
+        | FinalFrame,
+        Field(
+            description="One `public_sse_v1` frame of a transcript.",
+            discriminator="kind",
+            title="WorkflowFrame",
+        ),
+    ],
+)
+
+
+class WorkflowRecording(Model):
+    events: Annotated[list[WorkflowFrame], Field(min_length=1)]
+    conversation_id: Annotated[
+        str | None,
+        Field(description="The run's conversation. Without it, the first one that a frame names is taken."),
+    ] = None
+    expected_sequence: ExpectedSequence | None = None
+
+
+class WorkflowReplayPage(Model):
+    workflow_run_id: str
+    conversation_id: str
+    items: list[WorkflowFrame]
+    next_cursor: Annotated[
+        str | None, Field(description="Opaque, and good for this run alone. Null when no frame follows.")
+    ]
+
+
+KnownRunEvent = TypeAliasType(
+    "KnownRunEvent",
+    Annotated[
+        RunQueuedEvent
+        | BuildCreatedEvent
+        | BuildStartedEvent
+        | BuildPhaseStartedEvent
+        | BuildPhaseCompletedEvent
+        | BuildCompletedEvent
+        | RunStartedEvent
+        | RunPhaseStartedEvent
+        | ConsoleLineEvent
+        | RunValidationIssueEvent
+        | RunTableSummaryEvent
+        | RunValidationSummaryEvent
+        | RunPhaseCompletedEvent
+        | RunErrorEvent
+        | RunCompletedEvent,
+        Field(description="An event of a type that Replay knows.", discriminator="type"),
+    ],
+)
+
+
+class ReplayState(Model):
+    session: Session
+    chainValid: bool
+    totalSteps: Annotated[int, Field(description="The steps that match the filter, on all pages.", ge=0)]
+    steps: list[ReplayStep]
+    pagination: ReplayPagination
+    summary: ReplaySummary
+
+
+RunEvent = TypeAliasType(
+    "RunEvent",
+    Annotated[
+        KnownRunEvent | EngineEvent, Field(description="One event of a run or a build.", title="RunEvent")
+    ],
+)
+
+
+class RunRecording(Model):
+    events: Annotated[list[RunEvent], Field(min_length=1)]
+    expected_sequence: ExpectedSequence | None = None

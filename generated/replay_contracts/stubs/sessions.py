@@ -1,0 +1,104 @@
+# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+"""Route stubs: Session replay."""
+
+from abc import abstractmethod
+from datetime import datetime
+from typing import Literal
+
+from replay_contracts import models
+from replay_contracts.base import CallT, Recording, Stubs
+from starlette.responses import Response
+
+
+class SessionsStubs(Stubs[CallT]):
+    """Subclass this, and write every method."""
+
+    api = "sessions"
+
+    @abstractmethod
+    async def record_session_events(
+        self, call: CallT, *, idempotency_key: str | None, body: Recording[models.SessionRecording]
+    ) -> models.SessionReceipt | Response:
+        """POST /api/events: Record events."""
+
+    @abstractmethod
+    async def get_session_replay(
+        self,
+        call: CallT,
+        *,
+        id: str,
+        offset: int,
+        limit: int,
+        event_types: list[
+            Literal[
+                "session_started",
+                "session_ended",
+                "llm_call",
+                "llm_response",
+                "tool_call",
+                "tool_response",
+                "error",
+                "decision",
+                "observation",
+                "custom",
+                "tool_error",
+                "approval_requested",
+                "approval_granted",
+                "approval_denied",
+                "approval_expired",
+                "cost_tracked",
+                "form_submitted",
+                "form_completed",
+                "form_expired",
+                "alert_triggered",
+                "alert_resolved",
+            ]
+        ]
+        | None,
+        include_context: bool,
+        tool_results_limit: int | None,
+        at_sequence: int | None,
+        cache_control: str | None,
+        source: Literal["workflows", "executions", "sessions", "runs", "threads"],
+    ) -> models.ReplayState | Response:
+        """GET /api/sessions/{id}/replay: Replay a session."""
+
+    @abstractmethod
+    async def list_sessions(
+        self,
+        call: CallT,
+        *,
+        agent_id: str | None,
+        status: list[Literal["active", "completed", "error"]] | None,
+        tags: list[str] | None,
+        from_: datetime | None,
+        to: datetime | None,
+        limit: int,
+        offset: int,
+        source: Literal["workflows", "executions", "sessions", "runs", "threads"],
+    ) -> models.SessionList | Response:
+        """GET /api/sessions: List sessions, newest first."""
+
+    @abstractmethod
+    async def get_session(
+        self,
+        call: CallT,
+        *,
+        id: str,
+        source: Literal["workflows", "executions", "sessions", "runs", "threads"],
+    ) -> models.SessionTotals | Response:
+        """GET /api/sessions/{id}: Get a session's totals."""
+
+    @abstractmethod
+    async def get_session_timeline(
+        self,
+        call: CallT,
+        *,
+        id: str,
+        source: Literal["workflows", "executions", "sessions", "runs", "threads"],
+    ) -> models.SessionTimeline | Response:
+        """GET /api/sessions/{id}/timeline: Get all of a session's events with their hashes."""
+
+    @abstractmethod
+    async def get_sessions_health(self, call: CallT) -> models.Health | Response:
+        """GET /api/health: Say that the process is up."""

@@ -1,0 +1,51 @@
+# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+"""Route stubs: System."""
+
+from abc import abstractmethod
+from typing import Any
+
+from replay_contracts import models
+from replay_contracts.base import CallT, Stubs
+from starlette.responses import Response
+
+
+class SystemStubs(Stubs[CallT]):
+    """Subclass this, and write every method."""
+
+    api = "system"
+
+    @abstractmethod
+    async def get_liveness(self, call: CallT) -> models.Health | Response:
+        """GET /healthz: Say that the process is up."""
+
+    @abstractmethod
+    async def get_readiness(self, call: CallT) -> models.Health | Response:
+        """GET /readyz: Say whether the database answers."""
+
+    @abstractmethod
+    async def get_metrics(self, call: CallT) -> Response:
+        """GET /metrics: Get Prometheus metrics."""
+
+    @abstractmethod
+    async def get_contract(self, call: CallT) -> dict[str, Any] | Response:
+        """GET /openapi.json: Get the contract as OpenAPI 3.1."""
+
+    @abstractmethod
+    async def get_downgraded_contract(self, call: CallT) -> dict[str, Any] | Response:
+        """GET /openapi-3.0.json: Get the contract as OpenAPI 3.0.3."""
+
+    @abstractmethod
+    async def get_docs(self, call: CallT) -> Response:
+        """GET /docs: Browse the contract."""
+
+    @abstractmethod
+    async def get_docs_file(self, call: CallT, *, file: str) -> Response:
+        """GET /docs/{file}: Get a file of the documentation page."""
+
+    @abstractmethod
+    async def get_viewer(self, call: CallT) -> Response:
+        """GET /: Open the viewer."""
+
+    @abstractmethod
+    async def get_viewer_file(self, call: CallT, *, file: str) -> Response:
+        """GET /viewer/{file}: Get a file of the viewer."""

@@ -1,0 +1,65 @@
+# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+"""Route stubs: Agent threads."""
+
+from abc import abstractmethod
+from datetime import date
+from typing import Literal
+
+from replay_contracts import models
+from replay_contracts.base import CallT, Recording, Stubs
+from starlette.responses import Response
+
+
+class ThreadsStubs(Stubs[CallT]):
+    """Subclass this, and write every method."""
+
+    api = "threads"
+
+    @abstractmethod
+    async def start_agent_run(self, call: CallT, *, body: models.RunAgentInput) -> models.AgentRun | Response:
+        """POST /api/v1/agent/runs: Run the operator's agent."""
+
+    @abstractmethod
+    async def stream_thread_events(
+        self,
+        call: CallT,
+        *,
+        thread_id: str,
+        protocol: Literal["dialect", "ag-ui"],
+        run_id: str | None,
+        last_event_id: int | None,
+    ) -> Response:
+        """GET /api/v1/agent/runs/{thread_id}/events: Replay a thread, and follow it while a run is active."""
+
+    @abstractmethod
+    async def record_thread_events(
+        self,
+        call: CallT,
+        *,
+        thread_id: str,
+        idempotency_key: str | None,
+        body: Recording[models.ThreadRecording],
+    ) -> models.Receipt | Response:
+        """POST /api/v1/agent/runs/{thread_id}/events: Record the events of an agent that runs elsewhere."""
+
+    @abstractmethod
+    async def cancel_agent_run(self, call: CallT, *, thread_id: str) -> models.AgentRun | Response:
+        """POST /api/v1/agent/runs/{thread_id}/cancel: End the active run with RUN_ERROR, and hang up on the agent."""
+
+    @abstractmethod
+    async def get_thread_history(
+        self, call: CallT, *, thread_id: str | None, before: date | None
+    ) -> models.AgentHistory | Response:
+        """GET /api/v1/agent/history: Get one day of a thread's messages."""
+
+    @abstractmethod
+    async def get_attachment_url(
+        self, call: CallT, *, bucket: str, path: str
+    ) -> models.AttachmentUrl | Response:
+        """GET /api/v1/agent/attachments/signed-url: Sign a download of one of the user's own attachments."""
+
+    @abstractmethod
+    async def list_threads(
+        self, call: CallT, *, limit: int, cursor: str | None
+    ) -> models.ThreadPage | Response:
+        """GET /api/v1/agent/threads: List the user's threads, the last used first."""

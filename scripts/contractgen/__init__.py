@@ -1,0 +1,1 @@
+"""Turns openapi/ and schemas/ into generated/replay_contracts."""

@@ -1,0 +1,87 @@
+"""Writes generated/, or with --check says whether it is stale."""
+
+import argparse
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema_rs
+
+from contractgen.bundle import Bundler, ContractError, Json
+from contractgen.downgrade import downgrade
+from contractgen.models import render_models
+from contractgen.stubs import render_stubs
+
+ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = ROOT / "generated" / "replay_contracts"
+TEMPLATES = Path(__file__).with_name("templates")
+HEADER = "# Written by scripts/generate from openapi/ and schemas/. Do not edit.\n"
+
+
+def render() -> dict[str, str]:
+    """Every file of the package, by its relative path."""
+    bundler = Bundler(ROOT)
+    documents = bundler.bundle_all()
+    merged = bundler.merge(documents)
+    check_examples(merged)
+    modules = {
+        "__init__.py": '"""Models, route stubs and OpenAPI documents of Replay\'s contracts."""\n',
+        "stubs/__init__.py": '"""One abstract handler class for each API."""\n',
+        **{file.name: file.read_text(encoding="utf-8") for file in TEMPLATES.glob("[a-z]*.py")},
+        "models.py": render_models(merged),
+        **{f"stubs/{api}.py": render_stubs(api, document) for api, document in documents.items()},
+    }
+    files = {name: HEADER + tidy(source) for name, source in modules.items()}
+    for api, document in {**documents, "replay": merged}.items():
+        files[f"openapi/{api}.json"] = json.dumps(document, indent=1) + "\n"
+        files[f"openapi/{api}-3.0.json"] = json.dumps(downgrade(document), indent=1) + "\n"
+    return files | {"py.typed": ""}
+
+
+def check_examples(document: Json) -> None:
+    for name, schema in document["components"]["schemas"].items():
+        for example in schema.get("examples", []):
+            root = {"$ref": f"#/components/schemas/{name}", "components": document["components"]}
+            for error in jsonschema_rs.Draft202012Validator(root, validate_formats=True).iter_errors(example):
+                raise ContractError(f"the example of {name} breaks its schema: {error.message}")
+
+
+def tidy(source: str) -> str:
+    for command in (["check", "--select", "F401,I", "--fix"], ["format", "--line-length", "110"]):
+        ruff = [sys.executable, "-m", "ruff", *command, "--isolated", "--quiet", "-"]
+        result = subprocess.run(ruff, input=source, capture_output=True, encoding="utf-8", check=False)
+        if result.returncode:
+            raise ContractError(f"the generated code is not valid Python:\n{result.stderr}")
+        source = result.stdout
+    return source
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/generate", description=__doc__)
+    parser.add_argument("--check", action="store_true", help="write nothing; fail if a file is stale")
+    check = parser.parse_args().check
+    try:
+        wanted = {PACKAGE / name: text.encode() for name, text in render().items()}
+    except ContractError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    present = {f: f.read_bytes() for f in PACKAGE.rglob("*") if f.is_file() and "__pycache__" not in f.parts}
+    stale = sorted(file for file in wanted.keys() | present.keys() if wanted.get(file) != present.get(file))
+    for file in stale:
+        print("stale" if check else "wrote" if file in wanted else "removed", file.relative_to(ROOT))
+        if check:
+            continue
+        if file in wanted:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(wanted[file])
+        else:
+            file.unlink()
+    if check and stale:
+        print("generated/ is stale: run scripts/generate", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

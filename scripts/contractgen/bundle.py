@@ -1,0 +1,179 @@
+"""Reads the contracts and folds their files into self-contained OpenAPI 3.1 documents."""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+Json = dict[str, Any]
+METHODS = ("get", "put", "post", "delete", "patch")
+COMMON = "common"
+
+# Answers that the server's shared layers give, so that no operation has to list them.
+GUARD_ANSWERS = {
+    "400": "BadRequest",
+    "401": "Unauthorized",
+    "403": "Forbidden",
+    "429": "TooManyRequests",
+    "503": "Unavailable",
+}
+BODY_ANSWERS = {"408": "RequestTimeout", "413": "TooLarge", "415": "UnsupportedType"}
+
+
+class ContractError(Exception):
+    """A contract that cannot be generated from."""
+
+
+def operations(document: Json) -> Iterator[tuple[str, str, Json]]:
+    for path, item in document["paths"].items():
+        for method in METHODS:
+            if method in item:
+                yield path, method, item[method]
+
+
+def resolve(document: Json, node: Json) -> Json:
+    """Follow the references of a bundled document to the object they end at."""
+    while "$ref" in node:
+        _, _, section, name = node["$ref"].split("/")
+        node = document["components"][section][name]
+    return node
+
+
+@cache
+def _load(file: Path) -> Json:
+    try:
+        text = file.read_text(encoding="utf-8")
+        loaded: Json = json.loads(text) if file.suffix == ".json" else yaml.safe_load(text)
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        raise ContractError(f"{file}: {error}") from None
+    return loaded
+
+
+class Bundler:
+    """Bundles every API of a project. A component's name is unique across all of them."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root.resolve()
+        self._common = self._root / "openapi" / f"{COMMON}.yaml"
+        self._origins: dict[tuple[str, str], Path] = {}
+        self._components: dict[str, Json] = {}
+
+    def bundle_all(self) -> dict[str, Json]:
+        files = sorted(self._common.parent.glob("*.yaml"))
+        documents = {file.stem: self._bundle(file) for file in files if file != self._common}
+        for file in sorted((self._root / "schemas").glob("*/*.json")):
+            if file not in self._origins.values():
+                raise ContractError(f"{file}: no contract refers to it; list it in common/any.json")
+            if not _load(file).get("examples"):
+                raise ContractError(f"{file}: an event schema needs `examples`")
+        return documents
+
+    def merge(self, documents: dict[str, Json]) -> Json:
+        common = _load(self._common)
+        paths: Json = {}
+        components: dict[str, Json] = {}
+        for name, document in documents.items():
+            if repeated := paths.keys() & document["paths"].keys():
+                raise ContractError(f"{name}.yaml: another contract has the path {min(repeated)}")
+            paths |= document["paths"]
+            for section, entries in document["components"].items():
+                components.setdefault(section, {}).update(entries)
+        tags = [tag for document in documents.values() for tag in document["tags"]]
+        merged = {**common, "tags": tags, "paths": paths, "components": _sorted(components)}
+        ids = [operation["operationId"] for _, _, operation in operations(merged)]
+        if repeated := {name for name in ids if ids.count(name) > 1}:
+            raise ContractError(f"two operations have the id {min(repeated)}")
+        return merged
+
+    def _bundle(self, file: Path) -> Json:
+        source, common = _load(file), _load(self._common)
+        self._components = {"securitySchemes": common["components"]["securitySchemes"]}
+        document: Json = self._copy({k: v for k, v in source.items() if k != "components"}, file)
+        for section, entries in source.get("components", {}).items():
+            for name in entries:
+                self._include(f"#/components/{section}/{name}", file)
+        for path, method, operation in operations(document):
+            self._complete(operation, file, f"{method.upper()} {path}")
+            if source.get("x-replay-extension"):
+                operation["x-replay-extension"] = True
+        document["security"] = common["security"]
+        document["tags"] = [{"name": file.stem, "description": source["info"].get("description", "")}]
+        document["components"] = _sorted(self._components)
+        for name, schema in self._components.get("schemas", {}).items():
+            if "discriminator" in schema:
+                _map_variants(document, name, schema)
+        return document
+
+    def _complete(self, operation: Json, file: Path, route: str) -> None:
+        if "operationId" not in operation:
+            raise ContractError(f"{file}: {route} needs an operationId")
+        operation["tags"] = [file.stem]
+        if "x-replay-ticket" in operation:
+            operation["security"] = [*_load(self._common)["security"], {"streamTicket": []}]
+        answers = dict(BODY_ANSWERS) if "requestBody" in operation else {}
+        if "{" in route:
+            answers["404"] = "NotFound"
+        if operation.get("security") != []:
+            answers |= GUARD_ANSWERS
+            # An operation that says nothing is guarded all the same.
+            reads = route.startswith("GET ")
+            access = ("conversations:read", "viewer") if reads else ("conversations:write", "member")
+            operation.setdefault("x-replay-access", {"scope": access[0], "role": access[1]})
+        shared = {
+            status: {"$ref": self._include(f"#/components/responses/{name}", self._common)}
+            for status, name in answers.items()
+        }
+        operation["responses"] = dict(sorted((shared | operation.get("responses", {})).items()))
+
+    def _copy(self, node: Any, file: Path) -> Any:
+        if isinstance(node, list):
+            return [self._copy(item, file) for item in node]
+        if not isinstance(node, dict):
+            return node
+        return {
+            str(key): self._include(value, file) if key == "$ref" else self._copy(value, file)
+            for key, value in node.items()
+        }
+
+    def _include(self, reference: str, referrer: Path) -> str:
+        """Make what a reference points at a component, and return the local reference to it."""
+        location, _, pointer = reference.partition("#")
+        file = (referrer.parent / location).resolve() if location else referrer
+        steps = pointer.split("/")[1:]
+        try:
+            target = _load(file)
+            for step in steps:
+                target = target[step]
+            name = steps[-1] if steps else target["title"]
+        except KeyError as missing:
+            raise ContractError(f"{referrer}: {reference} has no {missing}") from None
+        section = steps[1] if steps[:1] == ["components"] else "schemas"
+        if self._origins.setdefault((section, name), file) != file:
+            raise ContractError(f"{file} and {self._origins[section, name]} both define {name}")
+        entries = self._components.setdefault(section, {})
+        if name not in entries:
+            entries[name] = {}  # Ends a cycle of references.
+            own = {k: v for k, v in target.items() if k not in ("$schema", "$defs")}
+            entries[name] = self._copy(own, file)
+            if "properties" in own and len(own.get("allOf", ())) == 1:
+                # openapi-python-client takes a lone `allOf` for an alias, and silently drops the properties.
+                entries[name]["allOf"].append({"description": "With the properties beside this list."})
+        return f"#/components/{section}/{name}"
+
+
+def _sorted(components: dict[str, Json]) -> Json:
+    return {section: dict(sorted(entries.items())) for section, entries in sorted(components.items())}
+
+
+def _map_variants(document: Json, name: str, union: Json) -> None:
+    """Fill in a discriminator's mapping from the constant that each variant holds."""
+    field = union["discriminator"]["propertyName"]
+    mapping = union["discriminator"]["mapping"] = {}
+    for variant in union["oneOf"]:
+        tag = resolve(document, variant).get("properties", {}).get(field, {}).get("const")
+        if tag is None or tag in mapping:
+            raise ContractError(f"{name}: {variant['$ref']} needs a `const` of its own for {field}")
+        mapping[tag] = variant["$ref"]

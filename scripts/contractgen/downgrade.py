@@ -1,0 +1,73 @@
+"""Renders a bundled OpenAPI 3.1 document as 3.0.3, for Connexion, Swagger UI and older generators."""
+
+from typing import Any
+
+from contractgen.bundle import Json
+
+# 3.0 cannot say these; the server still enforces them from the 3.1 document.
+DROPPED = {"if", "then", "else", "propertyNames", "dependentRequired", "$comment", "contentMediaType"}
+NULL = {"type": "null"}
+
+
+def downgrade(document: Json) -> Json:
+    rendered: Json = _outside_schemas(document)
+    schemas = document["components"].get("schemas", {})
+    rendered["components"]["schemas"] = {name: _schema(schema) for name, schema in schemas.items()}
+    return {**rendered, "openapi": "3.0.3"}
+
+
+def _outside_schemas(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_outside_schemas(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    return {
+        key: _schema(value) if key == "schema" else _outside_schemas(value)
+        for key, value in node.items()
+        if key != "schemas"
+    }
+
+
+def _schema(source: Json | bool) -> Json:
+    if isinstance(source, bool):
+        return {} if source else {"not": {}}
+    schema = {key: value for key, value in source.items() if key not in DROPPED}
+    _mark_nullable(schema)
+    if "const" in schema:
+        schema["enum"] = [schema.pop("const")]
+    if examples := schema.pop("examples", None):
+        schema["example"] = examples[0]
+    for bound in ("Minimum", "Maximum"):
+        if f"exclusive{bound}" in schema:
+            schema |= {bound.lower(): schema[f"exclusive{bound}"], f"exclusive{bound}": True}
+    if "properties" in schema:
+        schema["properties"] = {name: _schema(part) for name, part in schema["properties"].items()}
+    for key in ("items", "not", "additionalProperties"):
+        if isinstance(schema.get(key), dict):
+            schema[key] = _schema(schema[key])
+    for key in ("allOf", "anyOf", "oneOf"):
+        if key in schema:
+            schema[key] = [_schema(part) for part in schema[key]]
+    if "$ref" in schema and len(schema) > 1:  # 3.0 ignores what stands beside a reference.
+        schema["allOf"] = [{"$ref": schema.pop("$ref")}, *schema.get("allOf", [])]
+    if schema.get("type") == "array":
+        schema.setdefault("items", {})
+    if not schema.keys() & {"type", "$ref", "allOf", "anyOf", "oneOf", "not", "required", "enum"}:
+        schema["nullable"] = True  # "Any JSON" includes null.
+    return schema
+
+
+def _mark_nullable(schema: Json) -> None:
+    if isinstance(types := schema.get("type"), list):
+        others = [name for name in types if name != "null"]
+        if len(others) == 1:
+            schema["type"] = others[0]
+        else:
+            del schema["type"]
+            schema["anyOf"] = [{"type": name} for name in others]
+        if "null" in types:
+            schema["nullable"] = True
+    for key in ("anyOf", "oneOf"):
+        if NULL in schema.get(key, ()):
+            rest = [part for part in schema.pop(key) if part != NULL]
+            schema |= {"allOf" if len(rest) == 1 else key: rest, "nullable": True}

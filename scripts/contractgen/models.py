@@ -1,0 +1,29 @@
+"""Generates the pydantic models with datamodel-code-generator."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from contractgen.bundle import ContractError, Json
+
+OPTIONS = """
+    --input-file-type openapi --output-model-type pydantic_v2.BaseModel --target-python-version 3.11
+    --base-class replay_contracts.base.Model --ignore-pyproject --disable-timestamp --no-formatters
+    --use-annotated --use-union-operator --use-standard-collections --use-type-alias --strict-nullable
+    --enum-field-as-literal all --use-schema-description --use-default-kwarg
+    --type-mappings string+date-time=string string+date=string string+uuid=string
+""".split()  # noqa: SIM905
+
+
+def render_models(document: Json) -> str:
+    """Times stay strings, so that a model gives back the spelling it was given."""
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "replay.json")
+        source.write_text(json.dumps(document), encoding="utf-8")
+        command = [sys.executable, "-m", "datamodel_code_generator", "--input", str(source), *OPTIONS]
+        result = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    if result.returncode:
+        raise ContractError(f"datamodel-code-generator failed:\n{result.stderr}")
+    return result.stdout[result.stdout.index("from __future__") :]

@@ -1,0 +1,54 @@
+"""What the models and the route stubs are built on."""
+
+import keyword
+import re
+from abc import ABC
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+# The access layer consumes these headers, so no handler takes them.
+ACCESS_HEADERS = frozenset({"X-Tenant-Id", "X-Tenant-Role"})
+
+
+def python_name(name: str) -> str:
+    """The method or argument that an operation id or a parameter becomes."""
+    words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|\W+", "_", name).lower()
+    return f"{words}_" if keyword.iskeyword(words) or words in ("self", "call", "body") else words
+
+
+class Model(BaseModel):
+    """A wire object. Unknown fields are kept."""
+
+    model_config = ConfigDict(extra="allow", serialize_by_alias=True, defer_build=True)
+
+    def to_wire(self) -> dict[str, Any]:
+        """The object as it was given: wire names, and nothing that was absent."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+
+ModelT = TypeVar("ModelT", bound=Model)
+CallT = TypeVar("CallT")
+
+
+class Event(NamedTuple):
+    """One valid event: the bytes to store, and their parsed value."""
+
+    data: bytes
+    value: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Recording(Generic[ModelT]):
+    """The body of a recording request. Events stay bytes, so `envelope.events` is left empty."""
+
+    events: list[Event]
+    envelope: ModelT
+    raw: bytes
+
+
+class Stubs(ABC, Generic[CallT]):
+    """The operations of one API. `CallT` is whatever the server knows of a request."""
+
+    api: ClassVar[str]
