@@ -1,0 +1,3 @@
+"""Replay's server and command line."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,3 @@
+from replay_impl.cli.main import main
+
+main()

@@ -1,0 +1,81 @@
+"""`replay import`."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES, Principal
+from replay_impl.cli.inputs import STANDARD_INPUT, chunks_of, explain, label, mention_respelling
+from replay_impl.cli.terminal import Report, complain, count, progress, say
+from replay_impl.database import configured_ledger
+from replay_impl.files import EventFile, FileProblem
+from replay_impl.ledger import Ledger, archive
+from replay_impl.ledger.restore import Stored, restore
+from replay_impl.recording.importer import Importer
+from replay_impl.recording.vocabulary import Origin
+from replay_impl.settings import Settings
+from replay_impl.vocabularies import VOCABULARIES
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where the flags say that the events go."""
+
+    id: str | None = None
+    api: str | None = None
+    tenant: str | None = None
+    user: str = LOCAL_USER
+    workspace: str | None = None
+    configuration: str | None = None
+
+
+def import_files(settings: Settings, files: Sequence[Path], target: Target) -> int:
+    async def run() -> int:
+        failed = 0
+        async with configured_ledger(settings) as ledger:
+            for file in files:
+                try:
+                    results = await import_file(ledger, settings, file, target)
+                except (FileProblem, archive.BadArchive, OSError) as problem:
+                    complain(explain(file, problem))
+                    failed = 1
+                    continue
+                for result in results:
+                    already = f" ({result.already_stored:,} stored already)" if result.already_stored else ""
+                    say(f"{label(file)}: stored {count(result.stored, 'event')} in {result.key}{already}")
+        return failed
+
+    return asyncio.run(run())
+
+
+async def import_file(ledger: Ledger, settings: Settings, file: Path, target: Target) -> list[Stored]:
+    with chunks_of(file) as chunks, ExitStack() as bars:
+        source = EventFile(chunks, settings.max_event_bytes)
+        rest = iter(source)
+        reports: list[Report] = []
+
+        def on_stored(done: int, total: int) -> None:
+            if not reports:  # The bar for reading is gone by now.
+                reports.append(bars.enter_context(progress(f"Storing {label(file)}")))
+            reports[0](done, total)
+
+        start = list(islice(rest, 1))
+        lines = chain(start, rest)
+        if start and start[0][1].startswith(archive.OPENING):
+            if target.id:
+                raise FileProblem("an export keeps its ids, which its hashes cover; drop --id")
+            return await restore(ledger, lines, on_stored, target.tenant)
+        if target.api and target.api not in VOCABULARIES:
+            raise FileProblem(f"{target.api} are restored from an export only")
+        vocabularies = [VOCABULARIES[target.api]] if target.api else list(VOCABULARIES.values())
+        principal = Principal(target.user, target.tenant or LOCAL_TENANT, "owner", frozenset(SCOPES))
+        origin = Origin(
+            principal, {"workspace_id": target.workspace, "configuration_id": target.configuration}
+        )
+        importer = Importer(ledger, settings, vocabularies, origin, on_stored)
+        stored = await importer.run(lines, source, None if file == STANDARD_INPUT else file.name, target.id)
+    mention_respelling(file, importer.respelled)
+    return stored

@@ -1,0 +1,49 @@
+"""Opens the files that commands are given."""
+
+import os
+import sys
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
+from pathlib import Path
+
+from replay_impl.cli.terminal import count, progress, say
+from replay_impl.files.decoding import CHUNK_BYTES
+from replay_impl.problems import SetupError
+
+STANDARD_INPUT = Path("-")
+
+
+def or_standard_input(files: Sequence[Path] | None) -> Sequence[Path]:
+    if not files and sys.stdin.isatty():
+        raise SetupError("Name a file, or pipe events in.")
+    return files or [STANDARD_INPUT]
+
+
+@contextmanager
+def chunks_of(file: Path) -> Iterator[Iterator[bytes]]:
+    """The file's bytes, with progress as they are read."""
+    with nullcontext(sys.stdin.buffer) if file == STANDARD_INPUT else file.open("rb") as source:
+        size = os.fstat(source.fileno()).st_size or None
+
+        def reported() -> Generator[bytes, None, None]:
+            with progress(f"Reading {label(file)}") as report:
+                done = 0
+                while chunk := source.read(CHUNK_BYTES):
+                    report(done := done + len(chunk), size)
+                    yield chunk
+
+        with closing(reported()) as chunks:
+            yield chunks
+
+
+def label(file: Path) -> str:
+    return "standard input" if file == STANDARD_INPUT else str(file)
+
+
+def explain(file: Path, problem: Exception) -> str:
+    return f"{label(file)}: {getattr(problem, 'strerror', None) or problem}"
+
+
+def mention_respelling(file: Path, times: int) -> None:
+    if times:
+        say(f"{label(file)}: {count(times, 'time')} had to be respelled as RFC 3339")

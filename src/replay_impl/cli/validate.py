@@ -1,0 +1,66 @@
+"""`replay validate`."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+from replay_impl.cli.inputs import chunks_of, explain, label, mention_respelling
+from replay_impl.cli.terminal import count, say
+from replay_impl.files import EventFile, FileProblem
+from replay_impl.ledger import archive
+from replay_impl.problems import EventProblem
+from replay_impl.recording.events import FileAdmission
+from replay_impl.recording.importer import detect
+from replay_impl.settings import Settings
+from replay_impl.vocabularies import VOCABULARIES
+
+MAX_SHOWN = 50
+
+
+def validate_files(settings: Settings, files: Sequence[Path], api: str | None) -> int:
+    verdicts = [_Validation(settings, file).run(api) for file in files]
+    return 0 if all(verdicts) else 1
+
+
+class _Validation:
+    def __init__(self, settings: Settings, file: Path) -> None:
+        self._settings = settings
+        self._file = file
+        self._faults = 0
+
+    def run(self, api: str | None) -> bool:
+        try:
+            with chunks_of(self._file) as chunks:
+                verdict = self._check(
+                    iter(EventFile(chunks, self._settings.max_event_bytes, self._report)), api
+                )
+        except (FileProblem, OSError) as problem:
+            self._report(problem)
+        if self._faults:
+            verdict = count(self._faults, "fault")
+            verdict += f", of which the first {MAX_SHOWN} are shown" if self._faults > MAX_SHOWN else ""
+        say(f"{label(self._file)}: {verdict}")
+        return not self._faults
+
+    def _check(self, lines: Iterator[tuple[int, bytes]], api: str | None) -> str:
+        start = list(islice(lines, 1))
+        if start and start[0][1].startswith(archive.OPENING):
+            raise FileProblem("it is an export; `replay verify` checks those")
+        candidates = (
+            [VOCABULARIES["runs" if api == "builds" else api]] if api else list(VOCABULARIES.values())
+        )
+        vocabulary, events = detect(chain(start, lines), candidates, self._settings.max_json_depth)
+        admission, checked = FileAdmission(vocabulary.check, self._settings), 0
+        for line, data in events:
+            checked += 1
+            try:
+                admission.admit(data)
+            except EventProblem as problem:
+                self._report(FileProblem(problem.cause, line))
+        mention_respelling(self._file, admission.respelled)
+        return f"{count(checked, 'valid event')} of the {vocabulary.api} API"
+
+    def _report(self, problem: Exception) -> None:
+        self._faults += 1
+        if self._faults <= MAX_SHOWN:
+            say(explain(self._file, problem))

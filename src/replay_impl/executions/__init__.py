@@ -1,0 +1,1 @@
+"""Executions: a workflow's steps, with their models, costs and policies."""

@@ -1,0 +1,172 @@
+"""PostgreSQL through a pool. A commit locks only the head rows of its own streams."""
+
+import asyncio
+import time
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import psycopg
+from psycopg import errors
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.pq import TransactionStatus
+from psycopg_pool import ConnectionPool
+
+from replay_impl.ledger.backend import BackendOptions, Wake
+from replay_impl.ledger.errors import CannotOpen, Unavailable
+from replay_impl.ledger.model import Append, Outcome, Stream
+from replay_impl.ledger.postgres.listener import CHANNEL, Listener
+from replay_impl.ledger.postgres.session import Connection, PostgresSession, configure
+from replay_impl.ledger.sql import writes
+from replay_impl.ledger.sql.base import SqlBackend
+from replay_impl.ledger.sql.session import Session, pending_migrations
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 2
+# Another process created the same stream or receipt first, or the locks crossed. Trying again settles it.
+RACES = (errors.UniqueViolation, errors.DeadlockDetected, errors.SerializationFailure)
+OUTAGES = (psycopg.OperationalError, errors.ReadOnlySqlTransaction, errors.IdleInTransactionSessionTimeout)
+
+
+class PostgresBackend(SqlBackend):
+    def __init__(self, url: str, options: BackendOptions) -> None:
+        try:
+            given = conninfo_to_dict(url)
+        except psycopg.Error:  # Its message would quote the password.
+            raise CannotOpen("The database URL is not a valid PostgreSQL URL.") from None
+        defaults = {"application_name": "replay", "connect_timeout": 5, "tcp_user_timeout": 15_000}
+        defaults |= {"keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3}
+        self._connect_options: dict[str, Any] = {k: v for k, v in defaults.items() if k not in given}
+        self._connect_options |= {"autocommit": True, "client_encoding": "utf8"}
+        self._url = url
+        self._options = options
+        self._begin = PostgresSession.queries["begin"].format(milliseconds=round(options.timeout * 1000))
+        self._listener = Listener(url, self._connect_options)
+        # One thread for each connection, and the writers' own, so that readers cannot starve appends.
+        self.concurrent_commits = options.pool_size // 2
+        self._writers = ThreadPoolExecutor(self.concurrent_commits, "ledger-writer")
+        self._readers = ThreadPoolExecutor(options.pool_size - self.concurrent_commits, "ledger-reader")
+        self._pool: ConnectionPool[Connection] = ConnectionPool(
+            url,
+            kwargs=self._connect_options,
+            min_size=1,
+            max_size=options.pool_size,
+            open=False,
+            configure=configure,
+            timeout=min(options.timeout, CONNECT_SECONDS),
+            reconnect_timeout=1,  # The pool would back off for minutes; a later request starts it afresh.
+        )
+
+    async def open(self) -> None:
+        try:
+            await asyncio.to_thread(self._migrate)
+        except psycopg.Error as error:
+            raise CannotOpen(
+                f"Cannot open the PostgreSQL database: {' '.join(str(error).split())}"
+            ) from error
+        self._pool.open()
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._close)
+
+    async def watch(self, wake: Wake) -> None:
+        await self._listener.listen(wake)
+
+    async def commit(self, appends: Sequence[Append]) -> list[Outcome | Exception]:
+        def work(session: PostgresSession) -> list[Outcome | Exception]:
+            results = self._transact(session, lambda session: writes.commit(session, appends))
+            self._notify(
+                session, {w.stream.uid for r in results if isinstance(r, Outcome) for w in r.written}
+            )
+            return results
+
+        return await self._on(self._writers, work)
+
+    async def delete(self, stream: Stream, by: str, *, only_if_unchanged: bool) -> bool:
+        def work(session: PostgresSession) -> bool:
+            deleted = self._transact(session, lambda s: writes.delete(s, stream, by, only_if_unchanged))
+            self._notify(session, [stream.uid])
+            return deleted
+
+        return await self._on(self._writers, work, patient=True)
+
+    async def _reading(self, work: Callable[[Session], T]) -> T:
+        return await self._on(self._readers, work)
+
+    async def _writing(self, work: Callable[[Session], T]) -> T:
+        return await self._on(self._writers, lambda session: self._transact(session, work), patient=True)
+
+    async def _on(
+        self, threads: ThreadPoolExecutor, work: Callable[[PostgresSession], T], *, patient: bool = False
+    ) -> T:
+        try:
+            async with asyncio.timeout(None if patient else 2 * self._options.timeout):
+                return await asyncio.get_running_loop().run_in_executor(threads, self._connected, work)
+        except TimeoutError:
+            raise Unavailable("PostgreSQL did not answer in time.") from None
+        except OUTAGES as error:
+            raise Unavailable(f"PostgreSQL: {error}") from error
+
+    def _connected(self, work: Callable[[PostgresSession], T]) -> T:
+        """A pooled connection may have died unnoticed. That is retried, unless a commit may have landed."""
+        retries = self._options.pool_size
+        while True:
+            session = PostgresSession(self._pool.getconn())
+            try:
+                return work(session)
+            except psycopg.OperationalError:
+                if not retries or session.committing or not session.connection.broken:
+                    raise
+                retries -= 1
+            finally:
+                self._pool.putconn(session.connection)
+
+    def _transact(self, session: PostgresSession, work: Callable[[Session], T]) -> T:
+        deadline = time.monotonic() + self._options.timeout
+        while True:
+            try:
+                session.script(self._begin)
+                result = work(session)
+                session.committing = True
+                session.connection.commit()
+                return result
+            except RACES:
+                if time.monotonic() > deadline:
+                    raise
+            finally:
+                if session.connection.info.transaction_status in (
+                    TransactionStatus.INTRANS,
+                    TransactionStatus.INERROR,
+                ):
+                    session.connection.rollback()
+
+    def _notify(self, session: PostgresSession, uids: Collection[int]) -> None:
+        """After the commit: inside it, NOTIFY's global lock would make all commits take turns."""
+        if uids:
+            with suppress(psycopg.Error):
+                session.run("notify", channel=CHANNEL, payload=self._listener.payload(uids))
+
+    def _migrate(self) -> None:
+        with psycopg.connect(self._url, prepare_threshold=None, **self._connect_options) as connection:
+            session = PostgresSession(connection)
+            version = _format_version(session)
+            if not version and not self._options.create:
+                raise CannotOpen("There is no ledger in that PostgreSQL database.")
+            if not pending_migrations(__package__, version):
+                return
+            session.script("BEGIN ISOLATION LEVEL READ COMMITTED")
+            session.run("lock_migrations")
+            for number, script in pending_migrations(__package__, _format_version(session)):
+                session.script(script)
+                session.execute("UPDATE ledger_format SET version = %s", [number])
+
+    def _close(self) -> None:
+        self._pool.close(timeout=1)
+        for threads in (self._readers, self._writers):
+            threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _format_version(session: PostgresSession) -> int:
+    return int(session.execute("SELECT version FROM ledger_format")[0][0]) if session.run("has_ledger") else 0

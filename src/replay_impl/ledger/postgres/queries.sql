@@ -1,0 +1,78 @@
+-- PostgreSQL's dialect. A lateral join with a limit looks each key up in its index, in the order given.
+
+-- name: begin
+-- Set for each transaction, since a pooler may lend another connection next time.
+BEGIN ISOLATION LEVEL READ COMMITTED;
+SET LOCAL lock_timeout = {milliseconds};
+SET LOCAL idle_in_transaction_session_timeout = '30s';
+SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'
+
+-- name: lock_streams
+SELECT s.* FROM json_array_elements(:keys::json) AS k, LATERAL (
+    SELECT {stream_columns} FROM streams
+    WHERE tenant = (k ->> 0)::uuid AND api = k ->> 1 AND id = k ->> 2 LIMIT 1 FOR UPDATE
+) AS s
+
+-- name: get_heads
+SELECT s.* FROM json_array_elements(:keys::json) AS k, LATERAL (
+    SELECT uid, revision FROM streams
+    WHERE tenant = (k ->> 0)::uuid AND api = k ->> 1 AND id = k ->> 2 LIMIT 1
+) AS s
+
+-- name: advance_heads
+UPDATE streams
+SET revision = column4, sequence = column5, hash = column6, size = column7, updated_at = column8, attributes = column9
+FROM (VALUES {rows}) AS heads WHERE tenant = column1::uuid AND api = column2 AND id = column3
+
+-- name: get_receipts
+SELECT r.* FROM json_array_elements(:keys::json) AS k, LATERAL (
+    SELECT tenant, api, scope, key, fingerprint, answer FROM receipts
+    WHERE tenant = (k ->> 0)::uuid AND api = k ->> 1 AND scope = k ->> 2 AND key = k ->> 3 LIMIT 1
+) AS r
+
+-- name: latest_marks
+SELECT m.* FROM json_array_elements_text(:names::json) AS wanted, LATERAL (
+    SELECT name, sequence, value FROM marks
+    WHERE tenant = :tenant AND stream = :stream AND name = wanted.value ORDER BY sequence DESC LIMIT 1
+) AS m
+
+-- name: insert_events
+INSERT INTO events (tenant, stream, sequence, position, recorded_at, hash, data) VALUES {rows}
+
+-- name: copy_events
+COPY events (tenant, stream, sequence, position, recorded_at, hash, data) FROM STDIN (FORMAT binary)
+
+-- name: delete_events
+DELETE FROM events WHERE tenant = :tenant AND stream = :stream
+
+-- name: span
+FROM events
+WHERE tenant = :tenant AND stream = :stream AND sequence > :after AND sequence <= :last AND position < :max_bytes + (
+    SELECT position FROM events
+    WHERE tenant = :tenant AND stream = :stream AND sequence > :after ORDER BY sequence LIMIT 1
+)
+
+-- name: read_payloads
+SELECT sequence, data {span} ORDER BY sequence
+
+-- name: read_records
+SELECT sequence, recorded_at, hash, data {span} ORDER BY sequence
+
+-- name: next_sequence
+SELECT sequence FROM events
+WHERE tenant = :tenant AND stream = :stream AND sequence > :after ORDER BY sequence LIMIT 1
+
+-- name: pick_payloads
+SELECT e.* FROM json_array_elements_text(:sequences::json) AS wanted, LATERAL (
+    SELECT sequence, data FROM events
+    WHERE tenant = :tenant AND stream = :stream AND sequence = wanted.value::bigint LIMIT 1
+) AS e
+
+-- name: lock_migrations
+SELECT pg_advisory_xact_lock(hashtext('replay ledger migrations'))
+
+-- name: has_ledger
+SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = 'ledger_format'
+
+-- name: notify
+SELECT pg_notify(:channel, :payload)

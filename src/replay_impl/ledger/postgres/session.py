@@ -1,0 +1,65 @@
+"""A PostgreSQL connection."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
+
+import psycopg
+
+from replay_impl.ledger.batch import StreamUpdate
+from replay_impl.ledger.sql.session import Row, Session, load_queries
+
+Connection = psycopg.Connection[Row]
+
+# COPY takes more round trips than INSERT, and far less time for each row.
+COPY_FROM_ROWS = 16
+EVENT_TYPES = ("uuid", "int8", "int8", "int8", "int8", "text", "bytea")
+
+
+@lru_cache(maxsize=256)
+def _with_psycopg_names(sql: str) -> str:
+    return re.sub(r"(?<!:):(\w+)", r"%(\1)s", sql)
+
+
+class PostgresSession(Session):
+    queries = load_queries("replay_impl.ledger.postgres")
+    placeholder = "%s"
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self.committing = False
+
+    def execute(self, sql: str, parameters: Mapping[str, Any] | Sequence[Any] = ()) -> list[Row]:
+        cursor = self.connection.execute(_with_psycopg_names(sql), parameters, binary=True)
+        return cursor.fetchall() if cursor.pgresult and cursor.pgresult.nfields else []
+
+    def script(self, sql: str) -> None:
+        """Several statements in one round trip."""
+        self.connection.execute(sql, prepare=False)
+
+    def insert_events(self, updates: Sequence[StreamUpdate]) -> None:
+        rows = []
+        for update in updates:
+            stream = (UUID(update.after.key.tenant), update.after.uid)
+            rows += [stream + event for event in update.events]
+        if len(rows) < COPY_FROM_ROWS:
+            self.run_rows("insert_events", rows)
+            return
+        with self.connection.cursor().copy(self.queries["copy_events"]) as copy:
+            copy.set_types(EVENT_TYPES)
+            for row in rows:
+                copy.write_row(row)
+
+
+def configure(connection: Connection) -> None:
+    """Keep state in the session only where the session is ours.
+
+    A pooler makes up the process id that it tells its clients, which gives it away.
+    """
+    [(process,)] = connection.execute("SELECT pg_backend_pid()").fetchall()
+    if process != connection.info.backend_pid:
+        connection.prepare_threshold = None
+    else:  # Every query here has an index. A plan made while a table was small must not outlive that.
+        connection.execute("SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off")

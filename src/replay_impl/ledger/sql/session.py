@@ -1,0 +1,95 @@
+"""A connection with named queries. Each database gives its own dialect of the few that differ."""
+
+import json
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+from replay_impl.ledger.batch import StreamUpdate
+from replay_impl.ledger.errors import CannotOpen
+from replay_impl.ledger.model import Record, Stream
+
+Row = tuple[Any, ...]
+STREAM_COLUMNS = (
+    "tenant, api, id, uid, revision, sequence, hash, size, created_at, updated_at, "
+    "status, closed, owner, label, sort_time, attributes"
+)
+
+
+def load_queries(package: str) -> dict[str, str]:
+    """The shared queries and a dialect's own. Each follows a line `-- name: NAME`."""
+    queries = {}
+    for source in (__package__, package):
+        text = (files(source) / "queries.sql").read_text(encoding="utf-8")
+        _, *parts = re.split(r"^-- name: (\w+)$", text, flags=re.MULTILINE)
+        for name, sql in zip(parts[::2], parts[1::2], strict=True):
+            queries[name] = re.sub(r"^--.*", "", sql, flags=re.MULTILINE).strip()
+    return {
+        name: sql.replace("{stream_columns}", STREAM_COLUMNS).replace("{span}", queries["span"])
+        for name, sql in queries.items()
+    }
+
+
+def pending_migrations(package: str, version: int) -> list[tuple[int, str]]:
+    """The numbered scripts that bring a database of this format up to date."""
+    folder = files(package) / "migrations"
+    scripts = sorted((int(file.name[:4]), file.read_text(encoding="utf-8")) for file in folder.iterdir())
+    if version > (newest := scripts[-1][0]):
+        raise CannotOpen(
+            f"The database has format {version}, and this release reads up to {newest}; upgrade Replay."
+        )
+    return [script for script in scripts if script[0] > version]
+
+
+def in_powers_of_two(rows: Sequence[Row], largest: int = 256) -> Iterator[Sequence[Row]]:
+    """Cut rows so that a few prepared statements serve every count."""
+    start = 0
+    while left := len(rows) - start:
+        size = min(largest, 1 << left.bit_length() - 1)
+        yield rows[start : start + size]
+        start += size
+
+
+class Session(ABC):
+    """One connection, used by one thread at a time. SQL names its parameters as `:name`."""
+
+    queries: Mapping[str, str]
+    placeholder: str
+
+    @abstractmethod
+    def execute(self, sql: str, parameters: Mapping[str, Any] | Sequence[Any]) -> list[Row]: ...
+
+    @abstractmethod
+    def insert_events(self, updates: Sequence[StreamUpdate]) -> None: ...
+
+    def read_payloads(
+        self, stream: Stream, after: int, last: int, max_bytes: int
+    ) -> tuple[Sequence[int], list[bytes]]:
+        """The sequences and bytes of the events in `(after, last]`, within the byte budget."""
+        found = self.run_span("read_payloads", stream, after, last, max_bytes)
+        return [row[0] for row in found], [row[1] for row in found]
+
+    def read_records(self, stream: Stream, after: int, last: int, max_bytes: int) -> list[Record]:
+        return list(map(Record._make, self.run_span("read_records", stream, after, last, max_bytes)))
+
+    def pick_payloads(self, stream: Stream, sequences: Collection[int]) -> dict[int, bytes]:
+        listed = json.dumps(list(sequences))
+        return dict(self.run("pick_payloads", tenant=stream.key.tenant, stream=stream.uid, sequences=listed))
+
+    def run_span(self, name: str, stream: Stream, after: int, last: int, max_bytes: int) -> list[Row]:
+        tenant = stream.key.tenant
+        return self.run(name, tenant=tenant, stream=stream.uid, after=after, last=last, max_bytes=max_bytes)
+
+    def run(self, name: str, /, **parameters: Any) -> list[Row]:
+        return self.execute(self.queries[name], parameters)
+
+    def run_rows(self, name: str, rows: Sequence[Row]) -> list[Row]:
+        """Run a query whose `{rows}` stands for a list of row values."""
+        found = []
+        for part in in_powers_of_two(rows):
+            row = f"({','.join([self.placeholder] * len(part[0]))})"
+            sql = self.queries[name].replace("{rows}", ",".join([row] * len(part)))
+            found += self.execute(sql, [value for row in part for value in row])
+        return found

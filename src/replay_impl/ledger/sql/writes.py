@@ -1,0 +1,91 @@
+"""The write transactions. The caller opens and commits them."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from replay_impl import clock, jsontext
+from replay_impl.ledger.batch import Batch, Receipt
+from replay_impl.ledger.model import Append, Idempotency, Mark, Outcome, Stream, StreamKey
+from replay_impl.ledger.sql.rows import indexed_columns, stream_from_row, stream_to_row
+from replay_impl.ledger.sql.session import Session
+
+# Counters are split, so that streams of one tenant seldom wait for the same row.
+COUNT_SHARDS = 16
+
+
+def commit(session: Session, appends: Sequence[Append]) -> list[Outcome | Exception]:
+    wanted_marks: dict[StreamKey, set[str]] = defaultdict(set)
+    for append in appends:
+        for write in append.writes:
+            wanted_marks[write.key].update(write.marks)
+    streams = _lock(session, wanted_marks)
+    marks = {
+        key: _latest_marks(session, stream, wanted_marks[key])
+        for key, stream in streams.items()
+        if wanted_marks[key]
+    }
+    batch = Batch(streams, marks, _receipts(session, appends))
+    results = [batch.apply(append) for append in appends]
+    _store(session, batch)
+    return results
+
+
+def delete(session: Session, seen: Stream, by: str, only_if_unchanged: bool) -> bool:
+    stream = _lock(session, [seen.key]).get(seen.key)
+    if stream is None or stream.uid != seen.uid or (only_if_unchanged and stream != seen):
+        return False
+    for query in ("delete_events", "delete_marks", "delete_receipts", "delete_stream"):
+        session.run(query, **stream.key._asdict(), stream=stream.uid)
+    tombstone = (*stream.key, stream.uid, by, clock.now(), stream.sequence, stream.hash)
+    session.run_rows("insert_tombstones", [tombstone])
+    _recount(session, [(stream, None)])
+    return True
+
+
+def _lock(session: Session, keys: Collection[StreamKey]) -> dict[StreamKey, Stream]:
+    streams = map(stream_from_row, session.run("lock_streams", keys=json.dumps(sorted(keys))))
+    return {stream.key: stream for stream in streams}
+
+
+def _latest_marks(session: Session, stream: Stream, names: Collection[str]) -> dict[str, Mark]:
+    listed = json.dumps(list(names))
+    rows = session.run("latest_marks", tenant=stream.key.tenant, stream=stream.uid, names=listed)
+    return {row[0]: Mark(*row) for row in rows}
+
+
+def _receipts(session: Session, appends: Sequence[Append]) -> list[Receipt]:
+    keys = [append.idempotency[:4] for append in appends if append.idempotency]
+    rows = session.run("get_receipts", keys=json.dumps(keys)) if keys else []
+    return [Receipt(Idempotency(str(row[0]), *row[1:5]), row[5]) for row in rows]
+
+
+def _store(session: Session, batch: Batch) -> None:
+    """Rows that others may want too are written in one order, against deadlocks."""
+    updates = [batch.updates[key] for key in sorted(batch.updates)]
+    session.run_rows("insert_streams", [stream_to_row(u.after) for u in updates if not u.before])
+    heads = []
+    for update in updates:
+        before, after = update.before, update.after
+        if before and before != after:
+            attributes = jsontext.dumps(after.listing.attributes)
+            head = (after.revision, after.sequence, after.hash, after.size, after.updated_at)
+            heads.append((*after.key, *head, attributes))
+            if (columns := indexed_columns(after.listing)) != indexed_columns(before.listing):
+                session.run("relist_stream", **after.key._asdict(), **columns)
+    session.run_rows("advance_heads", heads)
+    session.insert_events(updates)
+    marks = [(u.after.key.tenant, u.after.uid, *mark) for u in updates for mark in u.marks]
+    session.run_rows("insert_marks", marks)
+    receipts = [(*receipt.idempotency, receipt.answer, batch.now) for receipt in sorted(batch.new_receipts)]
+    session.run_rows("insert_receipts", receipts)
+    _recount(session, [(update.before, update.after) for update in updates])
+
+
+def _recount(session: Session, changes: Iterable[tuple[Stream | None, Stream | None]]) -> None:
+    counts: Counter[tuple[str, str, str, int]] = Counter()
+    for change in changes:
+        for stream, step in zip(change, (-1, 1), strict=True):
+            if stream:
+                counts[*stream.key[:2], stream.listing.status, stream.uid % COUNT_SHARDS] += step
+    session.run_rows("add_counts", [(*counter, step) for counter, step in sorted(counts.items()) if step])

@@ -1,0 +1,178 @@
+"""SQLite with a write-ahead log: one writing thread, a few reading ones, and an fsync for each commit."""
+
+import asyncio
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeVar
+
+from replay_impl.ledger.backend import BackendOptions, Wake
+from replay_impl.ledger.errors import CannotOpen, Unavailable
+from replay_impl.ledger.model import Append, Outcome
+from replay_impl.ledger.sql.base import SqlBackend
+from replay_impl.ledger.sql.session import Session, pending_migrations
+from replay_impl.ledger.sqlite.session import SqliteSession
+from replay_impl.ledger.sqlite.threads import Threads
+
+T = TypeVar("T")
+
+OLDEST_SQLITE = (3, 33)  # For UPDATE FROM.
+CHECKPOINT_EVENTS = 2000
+WATCH_SECONDS = 0.05
+TRANSIENT_ERRORS = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_PROTOCOL,
+    sqlite3.SQLITE_READONLY,
+}
+
+
+class SqliteBackend(SqlBackend):
+    concurrent_commits = 1
+
+    def __init__(self, url: str, options: BackendOptions) -> None:
+        name = url.removeprefix("sqlite:///")
+        if name in (url, "", ":memory:"):
+            raise CannotOpen("A SQLite URL names a file: sqlite:///relative.db or sqlite:////absolute.db")
+        self._path = Path(name).absolute()
+        self._options = options
+        self._writer = Threads(1, "ledger-writer")
+        self._readers = Threads(options.pool_size - 1, "ledger-reader")
+        self._since_checkpoint = 0
+        self._local = threading.local()
+        self._sessions: list[SqliteSession] = []
+
+    async def open(self) -> None:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise CannotOpen(f"Replay needs SQLite 3.33 or later; this Python has {sqlite3.sqlite_version}.")
+        if not self._options.create and not self._path.is_file():
+            raise CannotOpen(f"There is no ledger at {self._path}; set REPLAY_DATA_DIR or --data-dir.")
+        try:
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            await self._writer.run(self._migrate)
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise CannotOpen(f"Cannot open {self._path}: {error}") from error
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._close)
+
+    async def watch(self, wake: Wake) -> None:
+        """The writer's `data_version` moves only when another process commits."""
+        seen = None
+        while True:
+            with suppress(Unavailable):
+                version = await self._on(self._writer, lambda s: s.execute("PRAGMA data_version"))
+                if version != seen:
+                    seen = version
+                    wake(None)
+            await asyncio.sleep(WATCH_SECONDS)
+
+    async def _reading(self, work: Callable[[Session], T]) -> T:
+        return await self._on(self._readers, work)
+
+    async def _writing(self, work: Callable[[Session], T]) -> T:
+        def transact(session: SqliteSession) -> T:
+            with _transaction(session):
+                return work(session)
+
+        return await self._on(self._writer, transact)
+
+    async def commit(self, appends: Sequence[Append]) -> list[Outcome | Exception]:
+        results = await super().commit(appends)
+        self._since_checkpoint += sum(append.weight for append in appends)
+        if self._since_checkpoint >= CHECKPOINT_EVENTS:
+            self._since_checkpoint = 0
+            self._writer.run(self._checkpoint)
+        return results
+
+    def _checkpoint(self) -> None:
+        """SQLite's own checkpoints hold up the answer to a commit. This one runs while the answer travels."""
+        with suppress(sqlite3.Error):
+            self._session().execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+    async def _on(self, threads: Threads, work: Callable[[SqliteSession], T]) -> T:
+        try:
+            return await threads.run(lambda: work(self._session()))
+        except sqlite3.OperationalError as error:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in TRANSIENT_ERRORS:
+                raise Unavailable(f"SQLite: {error}") from error
+            raise
+
+    def _session(self) -> SqliteSession:
+        """The calling thread's own connection."""
+        session: SqliteSession | None = getattr(self._local, "session", None)
+        if session is None:
+            connection = sqlite3.connect(
+                self._path, timeout=self._options.timeout, isolation_level=None, check_same_thread=False
+            )
+            session = SqliteSession(connection)
+            self._sessions.append(session)
+            for setting in ("synchronous = FULL", "secure_delete = ON", "journal_size_limit = 67108864"):
+                session.execute(f"PRAGMA {setting}")
+            self._local.session = session
+        return session
+
+    def _migrate(self) -> None:
+        session = self._session()
+        session.execute("PRAGMA page_size = 8192")  # It counts only for a new file.
+        # Looked at first without a lock, so that a newer format is refused before anything is written.
+        outdated = pending_migrations(__package__, _format_version(session))
+        self._use_write_ahead_log(session)
+        if not outdated:
+            return
+        with _transaction(session):
+            for version, script in pending_migrations(__package__, _format_version(session)):
+                for statement in _statements(script):
+                    session.execute(statement)
+                session.execute("UPDATE ledger_format SET version = ?", [version])
+
+    def _use_write_ahead_log(self, session: SqliteSession) -> None:
+        deadline = time.monotonic() + self._options.timeout
+        while True:
+            try:
+                session.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.OperationalError as error:
+                # This pragma does not wait for a process that is starting at the same time.
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
+
+    def _close(self) -> None:
+        self._readers.close()
+        self._writer.close()
+        for session in self._sessions:
+            session.connection.close()
+
+
+@contextmanager
+def _transaction(session: SqliteSession) -> Iterator[None]:
+    session.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        session.execute("COMMIT")
+    finally:
+        if session.connection.in_transaction:
+            session.execute("ROLLBACK")
+
+
+def _format_version(session: SqliteSession) -> int:
+    if not session.execute("SELECT 1 FROM sqlite_master WHERE name = 'ledger_format'"):
+        return 0
+    return int(session.execute("SELECT version FROM ledger_format")[0][0])
+
+
+def _statements(script: str) -> Iterator[str]:
+    """`executescript` would commit, and so give up the lock."""
+    statement = ""
+    for line in script.splitlines(keepends=True):
+        statement += line
+        if sqlite3.complete_statement(statement):
+            yield statement
+            statement = ""

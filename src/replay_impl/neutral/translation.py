@@ -1,0 +1,69 @@
+"""What an API implements, so that its recordings get every view."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from replay_impl import clock, jsontext
+from replay_impl.ledger import Record, Stream
+from replay_impl.neutral.facts import Fact, Place, Status, Told
+
+Json = Mapping[str, Any]
+
+
+class Headline(NamedTuple):
+    """What a stream's listing alone says of it."""
+
+    name: str
+    started: int
+    status: Status
+
+
+class Translation(ABC):
+    """Takes one stream's events in order. It can take more at any time."""
+
+    api: ClassVar[str]
+    statuses: ClassVar[Mapping[str, Status]]
+    """Each status that the API's listings have, with what it means."""
+    time_field: ClassVar[str]
+    sorted_by_start: ClassVar[bool] = True
+    """Whether a listing's `sort_time` is when the recording started."""
+
+    @classmethod
+    def headline(cls, stream: Stream) -> Headline:
+        return Headline(cls.name_of(stream), stream.listing.sort_time, cls.statuses[stream.listing.status])
+
+    @classmethod
+    @abstractmethod
+    def name_of(cls, stream: Stream) -> str: ...
+
+    @classmethod
+    def is_named(cls, stream: Stream, name: str) -> bool:
+        return cls.name_of(stream) == name
+
+    @abstractmethod
+    def translate(self, event: Json, place: Place) -> Iterable[Fact | Told]:
+        """The facts that this event settles. A bare fact has the event's place."""
+
+    def unsettled(self) -> Iterable[Told]:
+        """The facts that hold so far, and that a later event may change."""
+        return ()
+
+    def take(self, record: Record) -> list[Told]:
+        event = jsontext.loads(record.data)
+        given = event.get(self.time_field)
+        if isinstance(given, str):
+            time = clock.parse_time(given)
+        else:
+            time = record.recorded_at if given is None else int(given) * 1000
+        place = Place(record.sequence, record.hash, time)
+        return [
+            fact if isinstance(fact, Told) else Told(place, fact) for fact in self.translate(event, place)
+        ]
+
+
+def text_of_error(error: Any) -> str | None:
+    """An error is recorded as a text, as an object with a message, or as anything else."""
+    if isinstance(error, dict) and isinstance(error.get("message"), str):
+        error = error["message"]
+    return error if error is None or isinstance(error, str) else jsontext.dumps(error).decode()

@@ -1,0 +1,60 @@
+"""What an API tells the shared recording path about its events."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from replay_contracts.base import Event
+from replay_impl import jsontext
+from replay_impl.auth.principal import Principal
+from replay_impl.ledger import StreamKey, Write
+from replay_impl.problems import EventProblem
+from replay_impl.recording.schemas import UnionCheck, union_check
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Who records, and what they said beside the events."""
+
+    principal: Principal
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Vocabulary(ABC):
+    api: ClassVar[str]
+    union: ClassVar[str]
+    """The contract's name for the union of the API's event schemas."""
+    spans_streams: ClassVar[bool] = False
+    """Whether one file or request may hold events of several streams."""
+
+    @property
+    def check(self) -> UnionCheck:
+        return union_check(self.union)
+
+    @abstractmethod
+    def write(self, key: StreamKey, events: Sequence[Event], origin: Origin) -> Write:
+        """The write that records these valid events."""
+
+    def recognises(self, value: Mapping[str, Any]) -> bool:
+        """Whether an event, valid or not, was meant for this API."""
+        return self.check.knows(value.get(self.check.field))
+
+    def stream_id(self, value: Mapping[str, Any]) -> str | None:
+        """The stream that a valid event says it belongs to."""
+        return None
+
+    def first_mark(self, value: Mapping[str, Any]) -> str | None:
+        """The mark that a stream has only if it holds what this event begins, in whatever form."""
+        return None
+
+    def is_stored_as(self, event: Event, stored: bytes) -> bool:
+        """Whether recording the event could have given these bytes."""
+        return event.data == stored or jsontext.loads(event.data) == jsontext.loads(stored)
+
+
+def refuse_after_terminal(events: Sequence[Event], is_terminal: Callable[[dict[str, Any]], bool]) -> None:
+    for index, event in enumerate(events[:-1]):
+        if is_terminal(event.value):
+            reason = "no event may follow the terminal one"
+            raise EventProblem(index + 1, "", reason, status=409, code="stream_closed")

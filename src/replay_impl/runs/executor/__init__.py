@@ -1,0 +1,1 @@
+"""Executes runs and builds as real processes."""

@@ -1,0 +1,67 @@
+"""Builds the Connexion application from the merged contract."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import AbstractAsyncContextManager
+from typing import Any
+
+from connexion import AsyncApp
+from connexion.middleware.lifespan import LifespanMiddleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp
+
+from replay_contracts.documents import METHODS, Json, document
+from replay_impl.server import pipeline
+from replay_impl.server.call import Services
+from replay_impl.server.envelope import Envelope
+from replay_impl.server.routing import IndexedRouting
+
+EXPOSED_HEADERS = ["Content-Disposition", "Location", "Retry-After", "WWW-Authenticate", "X-Request-Id"]
+
+
+def build_app(
+    services: Services,
+    handlers: Mapping[str, pipeline.Handler],
+    lifespan: Callable[[Any], AbstractAsyncContextManager[None]],
+) -> ASGIApp:
+    stages = [pipeline.guard(services), pipeline.validate(services), pipeline.dispatch(services, handlers)]
+    connexion = AsyncApp(
+        __name__,
+        lifespan=lifespan,
+        middlewares=[Envelope, IndexedRouting, pipeline.middleware(*stages), LifespanMiddleware],
+    )
+    connexion.add_api(_routes(), resolver=handlers.__getitem__)
+    app: ASGIApp = connexion
+    if origins := services.settings.cors_origins:
+        app = CORSMiddleware(
+            app,
+            allow_origins=[origin.rstrip("/") for origin in origins],
+            allow_methods=["GET", "HEAD", "POST", "DELETE"],
+            allow_headers=["*"],
+            expose_headers=EXPOSED_HEADERS,
+        )
+    return app
+
+
+def _routes() -> Json:
+    """The 3.0 contract, cut down to what routing needs.
+
+    Connexion then has no schemas to resolve at start-up, and a path parameter of the wrong type reaches
+    validation and its 400, where a typed route would give 404.
+    """
+    contract = document(version="3.0")
+    paths = {}
+    for path, item in contract["paths"].items():
+        parameters = [
+            {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
+            for name in re.findall(r"\{(\w+)\}", path)
+        ]
+        paths[path] = {"parameters": parameters} | {
+            method: {
+                "operationId": item[method]["operationId"],
+                "responses": {"default": {"description": ""}},
+            }
+            for method in METHODS
+            if method in item
+        }
+    return {"openapi": contract["openapi"], "info": contract["info"], "paths": paths}

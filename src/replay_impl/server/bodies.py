@@ -1,0 +1,173 @@
+"""Reads request bodies within the limits, and checks JSON ones against the contract."""
+
+import asyncio
+import gc
+import time
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from pydantic import ValidationError
+from starlette.requests import ClientDisconnect
+
+from replay_contracts import models
+from replay_contracts.base import Model, Recording
+from replay_contracts.documents import Json, resolve
+from replay_impl import jsontext
+from replay_impl.problems import Problem, brief
+from replay_impl.recording.events import admit
+from replay_impl.recording.schemas import SchemaCheck, Violation, union_check
+from replay_impl.server.call import Call
+from replay_impl.settings import Settings
+
+PACE_BYTES = 64 * 1024
+# A larger body is parsed in a thread, so that the event loop goes on serving.
+INLINE_BYTES = 256 * 1024
+# Parsing can take 25 times a body's size in memory, so large bodies take turns.
+PARSER = ThreadPoolExecutor(1, "parser")
+BARE_BODY = b'{"events":[]}'
+HUGE_BYTES = 2 * 1024 * 1024
+
+
+def require_media_type(call: Call, expected: str) -> None:
+    given = call.headers.get("content-type", expected).partition(";")[0].strip().lower()
+    if given != expected:
+        raise Problem(415, "unsupported_media_type", f"Send Content-Type: {expected}, not {brief(given)}.")
+    if call.headers.get("content-encoding", "identity").lower() != "identity":
+        raise Problem(415, "unsupported_encoding", "Send the body without a Content-Encoding.")
+
+
+async def body_chunks(call: Call, max_bytes: int, timeout: float) -> AsyncIterator[bytes]:
+    """The body as it arrives. It stops at the limit, and when the sender is too slow."""
+    too_large = Problem(413, "body_too_large", f"The body is too large: its size limit is {max_bytes} bytes.")
+    declared = call.headers.get("content-length", "").strip()
+    if declared.isdecimal() and int(declared[-30:]) > max_bytes:
+        raise too_large
+    clock = asyncio.get_running_loop().time
+    size, patience = 0, timeout
+    while True:
+        started = clock()
+        try:
+            async with asyncio.timeout(patience):
+                message = await call.receive()
+        except TimeoutError:
+            detail = f"The body arrived too slowly: under 64 KiB in {timeout:g} s."
+            raise Problem(408, "body_timeout", detail, headers={"Connection": "close"}) from None
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        chunk = message.get("body", b"")
+        progressed = (size + len(chunk)) // PACE_BYTES > size // PACE_BYTES
+        patience = timeout if progressed else patience - (clock() - started)
+        size += len(chunk)
+        if size > max_bytes:
+            raise too_large
+        yield chunk
+        if not message.get("more_body"):
+            return
+
+
+def _let_others_run(body: bytes) -> None:
+    """Each pass over a large body holds the GIL. A request that waited for one need not wait for all."""
+    if len(body) > INLINE_BYTES:
+        time.sleep(0.001)
+
+
+def _invalid(violation: Violation) -> Problem:
+    field, reason = violation
+    return Problem(400, "invalid_body", f"{field or 'The body'}: {reason}", field=field)
+
+
+class JsonBody:
+    """A JSON body that its handler takes as a model."""
+
+    def __init__(self, definition: Json, settings: Settings) -> None:
+        schema = definition["content"]["application/json"]["schema"]
+        self._settings = settings
+        self._required = definition.get("required", False)
+        self._schema = resolve(schema)
+        self._model: type[Model] | None = getattr(models, schema.get("$ref", "").rpartition("/")[2], None)
+        self._check = SchemaCheck(self._checked_schema())
+
+    async def read(self, call: Call) -> Any:
+        chunks = body_chunks(call, self._settings.max_body_bytes, self._settings.body_timeout)
+        if self._required:
+            require_media_type(call, "application/json")
+        raw = b"".join([chunk async for chunk in chunks])
+        if raw and not self._required:
+            require_media_type(call, "application/json")
+        if len(raw) > INLINE_BYTES:
+            return await asyncio.get_running_loop().run_in_executor(PARSER, self._read, call, raw)
+        return self._read(call, raw if raw or self._required else b"{}")
+
+    def _read(self, call: Call, raw: bytes) -> Any:
+        if len(raw) > HUGE_BYTES:
+            gc.collect()  # An earlier refusal's traceback may hold its body in a cycle.
+        try:
+            call.body = jsontext.compact(raw.removeprefix(b"\xef\xbb\xbf"))
+            _let_others_run(raw)
+            return self._parse(call.body)
+        except jsontext.InvalidJson as error:
+            raise Problem(400, "invalid_json", f"The body {error}.") from None
+
+    def _checked_schema(self) -> Json:
+        return self._schema
+
+    def _checked(self, text: bytes) -> Any:
+        value = jsontext.parse(text, self._settings.max_json_depth)
+        if violation := self._check.violation(value):
+            raise _invalid(violation)
+        return value
+
+    def _parse(self, text: bytes) -> Any:
+        value = self._checked(text)
+        try:
+            return self._model.model_validate(value) if self._model else value
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise _invalid(Violation(".".join(map(str, fault["loc"])), fault["msg"])) from None
+
+
+class RecordingBody(JsonBody):
+    """`{"events": [...]}`. The events keep their bytes, and each is checked by its own schema."""
+
+    def __init__(self, definition: Json, settings: Settings) -> None:
+        super().__init__(definition, settings)
+        self._events = union_check(self._schema["properties"]["events"]["items"]["$ref"].rpartition("/")[2])
+        self._bare_envelope = self._envelope(BARE_BODY)
+
+    def _checked_schema(self) -> Json:
+        return {**self._schema, "properties": {**self._schema["properties"], "events": {"type": "array"}}}
+
+    def _parse(self, text: bytes) -> Recording[Any]:
+        if not text.startswith(b"{"):
+            raise _invalid(Violation("", 'must be an object, {"events": [...]}'))
+        members = jsontext.members(text)
+        array = members.get("events", jsontext.NULL)
+        if bytes(memoryview(array)[:1]) == b"[":
+            members["events"] = jsontext.Raw(b"[]")
+        rest = jsontext.dumps(members)
+        envelope = self._bare_envelope if rest == BARE_BODY else self._envelope(rest)
+        _let_others_run(text)
+        limit = self._settings.max_events_per_request
+        too_many = len(array) > HUGE_BYTES and jsontext.has_more_items(array, limit)
+        if too_many or len(texts := jsontext.items(array)) > limit:
+            detail = f"events: there are too many; the limit is {limit} a request."
+            raise Problem(400, "too_many_events", detail, field="events")
+        if not texts:
+            raise _invalid(Violation("events", "must hold at least one event"))
+        return Recording(admit(texts, self._events, self._settings), envelope, text)
+
+    def _envelope(self, text: bytes) -> Model:
+        assert self._model
+        known = {
+            name: value for name, value in self._checked(text).items() if name in self._schema["properties"]
+        }
+        return self._model.model_construct(**known)
+
+
+def body_reader(operation: Json, settings: Settings) -> JsonBody | None:
+    """None where the handler reads the body itself, or there is none."""
+    definition = resolve(operation.get("requestBody", {}))
+    if "application/json" not in definition.get("content", {}):
+        return None
+    return (RecordingBody if definition.get("x-replay-recording") else JsonBody)(definition, settings)

@@ -1,0 +1,67 @@
+"""What a handler knows of its request, and the services that handlers share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from starlette.requests import Request
+from starlette.types import Receive, Scope
+
+from replay_impl.auth.principal import Principal
+from replay_impl.auth.tickets import Tickets
+from replay_impl.ledger import Ledger, Stream, StreamKey
+from replay_impl.problems import not_found
+from replay_impl.recording.leases import Leases
+from replay_impl.server.quotas import Quotas
+from replay_impl.settings import Settings
+from replay_impl.storage.links import Links
+from replay_impl.storage.objects import Objects
+
+
+class Call:
+    """One request on its way through the pipeline."""
+
+    __slots__ = ("arguments", "body", "caller", "headers", "operation_id", "receive", "scope")
+
+    def __init__(self, scope: Scope, receive: Receive) -> None:
+        self.scope = scope
+        self.receive = receive
+        self.headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
+        self.operation_id: str | None = None
+        self.caller: Principal | None = None
+        self.arguments: dict[str, Any] = {}
+        self.body = b""  # A JSON body, compact and otherwise as it was sent.
+
+    @property
+    def principal(self) -> Principal:
+        assert self.caller, "an operation that needs no token has no principal"
+        return self.caller
+
+    def release(self) -> None:
+        """A call and its scope refer to each other, so its body would else wait for the garbage collector."""
+        self.arguments, self.body = {}, b""
+
+    def key(self, api: str, name: str) -> StreamKey:
+        """The only way from a request to a stream, so that it stays inside the caller's tenant."""
+        return StreamKey(self.principal.tenant, api, name)
+
+    def visible(self, stream: Stream | None, thing: str, name: str) -> Stream:
+        """The stream, or the same 404 whether it is absent or somebody else's."""
+        if stream is None or not self.principal.may_see(stream.listing.owner):
+            raise not_found(thing, name)
+        return stream
+
+
+@dataclass(frozen=True)
+class Services:
+    settings: Settings
+    ledger: Ledger
+    signing_key: bytes
+    quotas: Quotas
+    leases: Leases
+    objects: Objects
+    links: Links
+    tickets: Tickets
+
+    def download_link(self, call: Call, object_id: str) -> dict[str, str]:
+        base_url = self.settings.public_url or str(Request(call.scope).base_url)
+        return self.links.sign(base_url.rstrip("/"), call.principal.tenant, object_id)

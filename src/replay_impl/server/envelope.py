@@ -1,0 +1,120 @@
+"""Wraps every request: gives it an id, turns its errors into problem documents, logs and counts it."""
+
+import asyncio
+import logging
+import re
+import time
+from functools import cache
+from random import getrandbits
+from typing import Any
+
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from replay_contracts.documents import operations
+from replay_impl import jsontext, logs
+from replay_impl.ledger import Conflict, StreamGone, Unavailable
+from replay_impl.problems import Problem, brief, unavailable
+from replay_impl.server.call import Call
+from replay_impl.server.metrics import LATENCY, REQUESTS
+from replay_impl.server.pipeline import CALL
+
+logger = logging.getLogger(__name__)
+access_log = logging.getLogger("replay_impl.access")
+
+USABLE_REQUEST_ID = re.compile(r"[A-Za-z0-9._:-]{1,100}")
+CLIENT_LEFT = 499
+
+
+def as_problem(error: BaseException, scope: Scope) -> Problem:
+    match error:
+        case Problem():
+            return error
+        case Conflict():
+            return Problem(409, error.code, str(error))
+        case StreamGone():
+            return Problem(404, error.code, str(error))
+        case Unavailable():
+            logger.warning("The database is unavailable: %s", error)
+            return unavailable(error.code, "The database is down, full or busy; try again.")
+        case asyncio.CancelledError():
+            return unavailable("shutting_down", "The server is shutting down; try again.")
+        case HTTPException(status_code=404) if "\n" in scope["path"]:  # Starlette routes no such path.
+            detail = "An id is 1 to 200 of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit."
+            return Problem(400, "invalid_id", f"The path holds a line break. {detail}")
+        case HTTPException(status_code=404):
+            return Problem(404, "no_such_route", f"There is no route {brief(scope['path'])}; see /docs.")
+        case HTTPException(status_code=405):
+            allow = ", ".join(_allowed_methods(scope["path"].removeprefix(scope.get("root_path", ""))))
+            return Problem(405, "method_not_allowed", f"This route takes {allow}.", headers={"Allow": allow})
+    logger.error("A request failed", exc_info=error)
+    return Problem(500, "internal_error", "The server failed; its log has the cause under this request's id.")
+
+
+def _allowed_methods(path: str) -> list[str]:
+    """Starlette would name only the methods of the first route that matches."""
+    methods = {op.method for op in operations() if re.fullmatch(re.sub(r"\{\w+\}", "[^/]+", op.path), path)}
+    return sorted(methods | {"HEAD"} if "GET" in methods else methods)
+
+
+@cache
+def _meters(operation: str, status: int) -> tuple[Any, Any]:
+    return REQUESTS.labels(operation, status), LATENCY.labels(operation)
+
+
+class Envelope:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        arrived = time.perf_counter()
+        call = scope[CALL] = Call(scope, receive)
+        given = call.headers.get("x-request-id")
+        request_id = given if given and USABLE_REQUEST_ID.fullmatch(given) else f"{getrandbits(64):016x}"
+        logs.request_id.set(request_id)
+        added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+        status = 0
+
+        def send_with_headers(message: Message) -> Any:
+            nonlocal status
+            if not status:
+                status = message["status"]
+                message["headers"] = [*message["headers"], *added]
+                requests, latency = _meters(call.operation_id or "none", status)
+                requests.inc()
+                latency.observe(time.perf_counter() - arrived)
+            return send(message)
+
+        try:
+            await self.app(scope, receive, send_with_headers)
+        except ClientDisconnect:
+            pass
+        except (Exception, asyncio.CancelledError) as error:
+            problem = as_problem(error, scope)
+            if not status:
+                body = jsontext.dumps(problem.document())
+                response = Response(body, problem.status, problem.headers, "application/problem+json")
+                await response(scope, receive, send_with_headers)
+        call.release()
+        if access_log.isEnabledFor(logging.INFO):
+            _log_request(call, status or CLIENT_LEFT, time.perf_counter() - arrived)
+        return None
+
+
+def _log_request(call: Call, status: int, seconds: float) -> None:
+    """The query is left out: it may hold a signature."""
+    fields = {
+        "method": call.scope["method"],
+        "path": brief(call.scope["path"], 700),
+        "operation": call.operation_id,
+        "status": status,
+        "duration_ms": round(seconds * 1000, 2),
+        "tenant": call.caller and call.caller.tenant,
+    }
+    record = logging.LogRecord(access_log.name, logging.INFO, "", 0, "request", None, None)
+    record.fields = fields
+    access_log.handle(record)

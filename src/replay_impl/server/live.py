@@ -1,0 +1,42 @@
+"""Follows a stream as server-sent events that a client can resume."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import aclosing
+
+from starlette.responses import Response
+
+from replay_impl.ledger import Ledger, Slice, Stream
+from replay_impl.ledger.core import is_closed
+from replay_impl.server.responses import Chunks, EventStream
+
+
+def resume_after(after_sequence: int | None, last_event_id: int | None) -> int:
+    """The query wins over the header."""
+    return (last_event_id or 0) if after_sequence is None else after_sequence
+
+
+def numbered_messages(
+    sequences: Sequence[int], payloads: Sequence[bytes], event: bytes | None = None
+) -> bytes:
+    template = b"id: %%d\n%bdata: %%b\n\n" % (b"event: %b\n" % event if event else b"")
+    return b"".join([template % pair for pair in zip(sequences, payloads, strict=True)])
+
+
+def live_events(
+    ledger: Ledger,
+    stream: Stream,
+    after: int,
+    render: Callable[[Slice], bytes],
+    finished: Callable[[Stream], bool] = is_closed,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    """With nothing left to come the answer is 204, which is what stops a browser from reconnecting."""
+    if finished(stream) and after >= stream.sequence:
+        return Response(status_code=204)
+
+    async def chunks() -> Chunks:
+        async with aclosing(ledger.follow(stream, after, finished)) as parts:
+            async for part in parts:
+                yield render(part)
+
+    return EventStream(chunks(), headers)

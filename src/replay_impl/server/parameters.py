@@ -1,0 +1,83 @@
+"""Reads an operation's parameters into typed arguments. Every check is compiled once."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import Any
+from urllib.parse import parse_qsl
+
+from replay_contracts.base import python_name
+from replay_contracts.documents import Json, resolve
+from replay_impl import clock
+from replay_impl.problems import invalid_parameter
+from replay_impl.recording.schemas import SchemaCheck
+
+_INTEGER = re.compile(r"-?[0-9]{1,1000}")
+_NUMBER = re.compile(r"-?[0-9]{1,100}(\.[0-9]+)?")
+_BOOLEANS = {"true": True, "false": False}
+_TIMES: dict[str, Callable[[str], Any]] = {"date": date.fromisoformat, "date-time": clock.parse_datetime}
+
+
+def _from_text(schema: Json) -> Callable[[str], Any]:
+    """Text that does not convert is passed on, for the schema to refuse."""
+    match schema.get("type"), schema.get("format"):
+        case "integer", _:
+            return lambda text: int(text) if _INTEGER.fullmatch(text) else text
+        case "number", _:
+            return lambda text: float(text) if _NUMBER.fullmatch(text) else text
+        case "boolean", _:
+            return lambda text: _BOOLEANS.get(text.lower(), text)
+        case "array", _:
+            item = _from_text(resolve(schema["items"]))
+            return lambda text: [item(part.strip()) for part in text.split(",")]
+        case _, "date-time":  # Some clients leave the offset's "+" unescaped, so it arrives as a space.
+            return lambda text: re.sub(r" (?=\d\d:\d\d$)", "+", text)
+    return str
+
+
+class Parameter:
+    def __init__(self, definition: Json) -> None:
+        schema = resolve(definition["schema"])
+        self.name: str = definition["name"]
+        self.place: str = definition["in"]
+        self.key = self.name.lower() if self.place == "header" else self.name
+        self.argument = python_name(self.name)
+        self.is_list = schema.get("type") == "array"
+        self._required = definition.get("required", False)
+        self._default = schema.get("default")
+        self._from_text = _from_text(schema)
+        self._check = SchemaCheck(schema)
+        self._to_time = _TIMES.get(schema.get("format", ""))
+
+    def read(self, text: str | None) -> Any:
+        if text is None:
+            if self._required:
+                raise invalid_parameter(self.name, "is required")
+            return self._default
+        value = self._from_text(text)
+        if violation := self._check.violation(value):
+            raise invalid_parameter(self.name, violation.reason)
+        try:
+            return self._to_time(value) if self._to_time else value
+        except ValueError as error:
+            raise invalid_parameter(self.name, str(error)) from None
+
+
+class Parameters:
+    def __init__(self, definitions: Sequence[Json]) -> None:
+        self._parameters = [Parameter(definition) for definition in definitions]
+        self._in_query = {p.key: p for p in self._parameters if p.place == "query"}
+
+    def read(self, path: Mapping[str, str], query: bytes, headers: Mapping[str, str]) -> dict[str, Any]:
+        texts = {"path": path, "header": headers, "query": self._query(query) if query else {}}
+        return {p.argument: p.read(texts[p.place].get(p.key)) for p in self._parameters}
+
+    def _query(self, query: bytes) -> dict[str, str]:
+        texts: dict[str, str] = {}
+        for name, text in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
+            if name in texts and name in self._in_query:
+                if not self._in_query[name].is_list:
+                    raise invalid_parameter(name, "is given more than once")
+                text = f"{texts[name]},{text}"
+            texts[name] = text
+        return texts

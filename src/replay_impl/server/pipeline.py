@@ -1,0 +1,157 @@
+"""The stages that follow Connexion's routing: guard, validate, dispatch.
+
+Connexion's stock stages rebuild their validators and decorators for each request, and parse a body
+twice. These are built once for each operation, from the 3.1 contract.
+"""
+
+import inspect
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any
+from urllib.parse import parse_qsl
+
+from connexion.middleware.abstract import RoutedAPI, RoutedMiddleware
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from replay_contracts.base import ACCESS_HEADERS, Stubs, python_name
+from replay_contracts.documents import Operation, document, operations
+from replay_impl.auth.tokens import TokenVerifier, token_from_header
+from replay_impl.problems import SetupError
+from replay_impl.server.bodies import body_reader
+from replay_impl.server.call import Call, Services
+from replay_impl.server.metrics import OPEN_STREAMS
+from replay_impl.server.parameters import Parameter, Parameters
+from replay_impl.server.responses import EventStream, Streamed, json_response
+
+CALL = "replay.call"
+Handler = Callable[..., Awaitable[Any]]
+Stage = Callable[[Operation, ASGIApp], ASGIApp]
+
+
+def middleware(*stages: Stage) -> type:
+    """A Connexion middleware that runs, in order, what the stages made for the routed operation."""
+    contract = {operation.id: operation for operation in operations()}
+
+    class Api(RoutedAPI):  # type: ignore[misc]
+        def __init__(self, *args: Any, **options: Any) -> None:
+            super().__init__(*args, **options)
+            self.add_paths()
+
+        def make_operation(self, operation: Any) -> ASGIApp:
+            app: ASGIApp = self.next_app
+            for build in reversed(stages):
+                app = build(contract[operation.operation_id], app)
+            return app
+
+    class Pipeline(RoutedMiddleware):  # type: ignore[misc]
+        api_cls = Api
+
+    return Pipeline
+
+
+def guard(services: Services) -> Stage:
+    """Authenticates and authorises by the operation's `x-replay-access`, before any body is read."""
+    verifier = TokenVerifier(services.settings, services.signing_key)
+    shared = document()["components"]["parameters"]
+    tenant, role = Parameter(shared["TenantId"]), Parameter(shared["TenantRole"])
+
+    def build(operation: Operation, following: ASGIApp) -> ASGIApp:
+        public = operation.definition.get("security") == []
+        access = {} if public else operation.definition["x-replay-access"]
+        ticketed = operation.definition.get("x-replay-ticket")
+
+        async def run(scope: Scope, receive: Receive, send: Send) -> None:
+            call: Call = scope[CALL]
+            call.operation_id = operation.id
+            if not public:
+                header = call.headers.get
+                if ticketed and not header("authorization") and (ticket := _ticket_in(scope)):
+                    api, name = (part.format_map(scope["path_params"]) for part in ticketed.split("/"))
+                    caller = services.tickets.redeem(ticket, api, name)
+                else:
+                    grant = await verifier.verify(token_from_header(header("authorization")))
+                    caller = grant.narrow(tenant.read(header(tenant.key)), role.read(header(role.key)))
+                services.quotas.count_request(caller.tenant)
+                caller.require(access["scope"], access["role"])
+                call.caller = caller
+            await following(scope, receive, send)
+
+        return run
+
+    return build
+
+
+def _ticket_in(scope: Scope) -> str | None:
+    return dict(parse_qsl(scope["query_string"].decode(errors="replace"))).get("ticket")
+
+
+def validate(services: Services) -> Stage:
+    def build(operation: Operation, following: ASGIApp) -> ASGIApp:
+        parameters = Parameters([p for p in operation.parameters if p["name"] not in ACCESS_HEADERS])
+        body = body_reader(operation.definition, services.settings)
+
+        async def run(scope: Scope, receive: Receive, send: Send) -> None:
+            call: Call = scope[CALL]
+            call.arguments = parameters.read(scope["path_params"], scope["query_string"], call.headers)
+            if body:
+                call.arguments["body"] = await body.read(call)
+            await following(scope, receive, send)
+
+        return run
+
+    return build
+
+
+def dispatch(services: Services, handlers: Mapping[str, Handler]) -> Stage:
+    async def stream(call: Call, response: Streamed, send: Send) -> None:
+        if isinstance(response, EventStream):
+            response.heartbeat_interval = services.settings.heartbeat_interval
+        slot = services.quotas.open_stream(call.caller.tenant) if call.caller else nullcontext()
+        try:
+            with slot, OPEN_STREAMS.track_inprogress():
+                await response(call.scope, call.receive, send)
+        finally:
+            await response.discard()
+
+    def build(operation: Operation, _: ASGIApp) -> ASGIApp:
+        handler = handlers[operation.id]
+        success = min(int(status) for status in operation.definition["responses"] if status.startswith("2"))
+
+        async def run(scope: Scope, receive: Receive, send: Send) -> None:
+            call: Call = scope[CALL]
+            result = await handler(call, **call.arguments)
+            if isinstance(result, Streamed):
+                return await stream(call, result, send)
+            if not isinstance(result, Response):
+                result = Response(status_code=success) if result is None else json_response(result, success)
+            return await result(scope, receive, send)
+
+        return run
+
+    return build
+
+
+def require_handlers(classes: Iterable[type[Stubs[Call]]]) -> None:
+    """Stop, naming each operation that no handler serves or whose handler takes other arguments."""
+    by_api = {handlers.api: handlers for handlers in classes}
+    faults = []
+    for operation in operations():
+        name, handlers = python_name(operation.id), by_api.get(operation.api)
+        route = f"{name} ({operation.method} {operation.path})"
+        if handlers is None or name in handlers.__abstractmethods__:
+            faults.append(f"the {operation.api} API has no handler for {route}")
+            continue
+        stub = next(base for base in handlers.__mro__ if Stubs in base.__bases__)
+        try:
+            arguments = inspect.signature(getattr(stub, name)).parameters
+            inspect.signature(getattr(handlers, name)).bind(**dict.fromkeys(arguments))
+        except TypeError as mismatch:
+            faults.append(f"the handler {route} does not match its stub: {mismatch}")
+    if faults:
+        raise SetupError("Cannot start: " + "; ".join(faults))
+
+
+def bind_handlers(instances: Iterable[Stubs[Call]]) -> dict[str, Handler]:
+    by_api = {handlers.api: handlers for handlers in instances}
+    return {op.id: getattr(by_api[op.api], python_name(op.id)) for op in operations()}

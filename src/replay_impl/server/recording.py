@@ -1,0 +1,70 @@
+"""The recording routes' shared part: from a checked body to a receipt."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from hashlib import sha256
+from typing import Any
+
+from starlette.responses import Response
+
+from replay_contracts.base import Recording
+from replay_impl import jsontext
+from replay_impl.ledger import Append, Idempotency, Write, Written
+from replay_impl.recording.events import require_id
+from replay_impl.recording.vocabulary import Origin, Vocabulary
+from replay_impl.server.call import Call, Services
+from replay_impl.server.metrics import EVENTS
+from replay_impl.server.responses import json_response
+
+_recorded = cache(EVENTS.labels)
+
+
+async def record(
+    services: Services,
+    call: Call,
+    vocabulary: Vocabulary,
+    name: str,
+    body: Recording[Any],
+    idempotency_key: str | None,
+    **details: Any,
+) -> Response:
+    """Record a body's events in one stream."""
+    write = vocabulary.write(call.key(vocabulary.api, name), body.events, Origin(call.principal, details))
+    if (expected := body.envelope.expected_sequence) is not None:
+        write = replace(write, expected_sequence=expected)
+    return await commit(services, [write], _receipt, body, idempotency_key, name, details)
+
+
+async def commit(
+    services: Services,
+    writes: Sequence[Write],
+    answer: Callable[[Sequence[Written]], bytes],
+    body: Recording[Any],
+    idempotency_key: str | None,
+    scope: str,
+    bound_to: Any = None,
+) -> Response:
+    tenant, api, _ = writes[0].key
+    for write in writes:
+        require_id(write.key.id, services.settings)
+    idempotency = None
+    if idempotency_key:
+        # The same body under another path is another request, and must not get this one's answer.
+        fingerprint = sha256(jsontext.dumps(bound_to) + body.raw).hexdigest()
+        idempotency = Idempotency(tenant, api, scope, idempotency_key, fingerprint)
+    outcome = await services.ledger.append(Append(writes, answer, idempotency, len(body.events)))
+    _recorded(api).inc(sum(len(written.hashes) for written in outcome.written))
+    return json_response(outcome.answer, 201)
+
+
+def _receipt(written: Sequence[Written]) -> bytes:
+    [(stream, hashes)] = written
+    return jsontext.dumps(
+        {
+            "ingested": len(hashes),
+            "first_sequence": stream.sequence - len(hashes) + 1,
+            "last_sequence": stream.sequence,
+            "head_hash": stream.hash,
+        }
+    )

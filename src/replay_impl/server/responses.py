@@ -1,0 +1,142 @@
+"""Responses that are assembled from stored bytes: JSON, server-sent events and NDJSON."""
+
+import asyncio
+import re
+import time
+from collections.abc import AsyncGenerator, AsyncIterable, Mapping, Sequence
+from contextlib import aclosing
+from typing import Any
+from urllib.parse import quote
+
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from replay_contracts.base import Model
+from replay_impl import jsontext
+
+Chunks = AsyncGenerator[bytes, None]
+
+JSON = "application/json"
+NDJSON = "application/x-ndjson"
+SSE = "text/event-stream"
+UNBUFFERED = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
+HEARTBEAT = b": heartbeat\n\n"
+WHOLE_BODY_BYTES = 1024 * 1024
+
+
+def json_response(value: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """Bytes are taken as encoded already."""
+    body = value if isinstance(value, bytes) else jsontext.dumps(_wire(value))
+    return Response(body, status, headers, JSON)
+
+
+def _wire(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_wire(item) for item in value]
+    return value.to_wire() if isinstance(value, Model) else value
+
+
+def download_headers(filename: str) -> dict[str, str]:
+    """Any name is safe here: a plain stand-in is quoted, and the real one is percent-encoded."""
+    plain = re.sub(r"[^A-Za-z0-9 ._@()+,=-]", "_", filename)
+    exact = "" if plain == filename else f"; filename*=UTF-8''{quote(filename, safe='', errors='replace')}"
+    return {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
+
+
+class Streamed(Response):
+    """A body that is sent as it is produced.
+
+    If producing it fails, the connection is cut without the final chunk, so that no client can take a
+    part for the whole.
+    """
+
+    heartbeat_interval: float | None = None
+
+    def __init__(self, chunks: Chunks, media_type: str, headers: Mapping[str, str] | None = None) -> None:
+        self.status_code = 200
+        self.media_type = media_type
+        self.init_headers(headers)
+        self._chunks = chunks
+        self._sent_at = time.monotonic()
+
+    async def discard(self) -> None:
+        await self._chunks.aclose()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
+        if scope["method"] == "HEAD":
+            return await send({"type": "http.response.body"})
+        sending = asyncio.create_task(self._send_chunks(send))
+        tasks = (sending, asyncio.create_task(self._until_disconnect(receive, send)))
+        try:
+            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+        if not sending.cancelled():
+            sending.result()
+            await send({"type": "http.response.body"})
+        return None
+
+    async def _send_chunks(self, send: Send) -> None:
+        async with aclosing(self._chunks):
+            async for chunk in self._chunks:
+                if chunk:
+                    await send({"type": "http.response.body", "body": chunk, "more_body": True})
+                    self._sent_at = time.monotonic()
+
+    async def _until_disconnect(self, receive: Receive, send: Send) -> None:
+        interval = self.heartbeat_interval
+        while True:
+            try:
+                async with asyncio.timeout(interval and self._sent_at + interval - time.monotonic()):
+                    if (await receive())["type"] == "http.disconnect":
+                        return
+            except TimeoutError:
+                if interval and time.monotonic() - self._sent_at >= interval * 0.99:
+                    await send({"type": "http.response.body", "body": HEARTBEAT, "more_body": True})
+                    self._sent_at = time.monotonic()
+
+
+class EventStream(Streamed):
+    """Server-sent events. Each chunk must hold whole messages, since a heartbeat may follow it."""
+
+    def __init__(self, chunks: Chunks, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(chunks, SSE, {**UNBUFFERED, **(headers or {})})
+
+
+def data_messages(payloads: Sequence[bytes]) -> bytes:
+    return b"data: %b\n\n" % b"\n\ndata: ".join(payloads) if payloads else b""
+
+
+async def json_array(opening: bytes, groups: AsyncIterable[Sequence[bytes]], closing: bytes) -> Chunks:
+    """`opening`, an array of the groups' encoded items, and `closing`."""
+    pending, separator = opening + b"[", b""
+    async for items in groups:
+        if items:
+            yield b"".join((pending, separator, b",".join(items)))
+            pending, separator = b"", b","
+    yield pending + b"]" + closing
+
+
+async def sized_or_streamed(
+    chunks: Chunks, media_type: str = JSON, headers: Mapping[str, str] | None = None
+) -> Response:
+    """A small body goes out whole, with its length; a large one is never held in memory."""
+    start: list[bytes] = []
+    size = 0
+    async for chunk in chunks:
+        start.append(chunk)
+        size += len(chunk)
+        if size > WHOLE_BODY_BYTES:
+            return Streamed(_resumed(start, chunks), media_type, headers)
+    return Response(b"".join(start), 200, headers, media_type)
+
+
+async def _resumed(start: list[bytes], rest: Chunks) -> Chunks:
+    async with aclosing(rest):
+        while start:
+            yield start.pop(0)
+        async for chunk in rest:
+            yield chunk

@@ -1,0 +1,74 @@
+"""The entries of a context's three histories, each encoded once from a call and its response."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from replay_impl import jsontext
+from replay_impl.sessions.index import APPROVAL, LLM, TOOL
+
+Members = dict[str, Any]
+
+
+class Entry(NamedTuple):
+    """A call as it shows before `answered_at`, and from there on."""
+
+    waiting: bytes
+    answered: bytes
+    answered_at: int
+
+
+class Answer(NamedTuple):
+    event_type: str
+    payload: Members
+    milliseconds: int
+
+
+def _payload(members: Members) -> Members:
+    return {
+        name: raw for name, raw in jsontext.members(bytes(members["payload"])).items() if raw != jsontext.NULL
+    }
+
+
+def _only(payload: Members, *names: str) -> Members:
+    return {name: payload[name] for name in names if name in payload}
+
+
+def _llm(call: Members, answer: Answer | None) -> Members:
+    response = answer.payload if answer else {}
+    entry = _only(response | call, "callId", "provider", "model") | {"messages": call.get("messages", [])}
+    entry |= _only(call, "systemPrompt")
+    if "completion" in response:
+        entry["response"] = response["completion"]
+    timing = {"latencyMs": response.get("latencyMs", answer.milliseconds)} if answer else {}
+    return entry | _only(response, "costUsd") | timing
+
+
+def _tool(call: Members, answer: Answer | None) -> Members:
+    response = answer.payload if answer else {}
+    entry = (
+        _only(response | call, "callId", "toolName") | _only(call, "arguments") | {"completed": bool(answer)}
+    )
+    return entry | _only(response, "result", "error", "durationMs")
+
+
+def _approval(call: Members, answer: Answer | None) -> Members:
+    status = answer.event_type.removeprefix("approval_") if answer else "pending"
+    return _only((answer.payload if answer else {}) | call, "requestId", "action") | {"status": status}
+
+
+_VIEWS: dict[str, Callable[[Members, Answer | None], Members]] = {LLM: _llm, TOOL: _tool, APPROVAL: _approval}
+
+
+def encode_entry(
+    kind: str, call: bytes, response: bytes | None, answered_at: int, milliseconds: int
+) -> Entry:
+    view, asked = _VIEWS[kind], _payload(jsontext.members(call))
+    if response is None:
+        waiting = jsontext.dumps(view(asked, None))
+        return Entry(waiting, waiting, 0)
+    members = jsontext.members(response)
+    answer = Answer(jsontext.loads(bytes(members["eventType"])), _payload(members), milliseconds)
+    answered = jsontext.dumps(view(asked, answer))
+    if kind == LLM:  # A model call shows its response from its own step on.
+        return Entry(answered, answered, 0)
+    return Entry(jsontext.dumps(view(asked, None)), answered, answered_at)

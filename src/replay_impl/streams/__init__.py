@@ -1,0 +1,1 @@
+"""The ledger API: the streams of every API, as they are stored."""

@@ -1,0 +1,1 @@
+"""Health, contracts and documentation."""

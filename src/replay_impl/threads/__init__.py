@@ -1,0 +1,1 @@
+"""Agent threads: history and resumable streams for an AG-UI agent."""
