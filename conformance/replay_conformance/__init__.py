@@ -1,0 +1,1 @@
+"""Checks, over HTTP alone, whether a deployment keeps the contracts."""

@@ -1,0 +1,3 @@
+from replay_conformance.cli import main
+
+main()

@@ -1,0 +1,9 @@
+"""The requirements of the five APIs."""
+
+from replay_conformance.apis import executions, runs, sessions, shared, threads, workflows
+
+APIS = {
+    api.name: shared.complete(api)
+    for api in (m.api for m in (workflows, executions, sessions, runs, threads))
+}
+REQUIREMENTS = {requirement.id: requirement for api in APIS.values() for requirement in api.requirements}

@@ -1,0 +1,160 @@
+"""The requirements that every API has: access, recording, the contract, and the fuzzer."""
+
+from hashlib import sha256
+from typing import Any
+
+from replay_conformance.apis import views
+from replay_conformance.exchange import Exchange, parse_json
+from replay_conformance.probe import Probe
+from replay_conformance.requirements import Api, Ids
+from replay_conformance.transport import Reading
+from replay_conformance.verdicts import holds, require, same
+
+
+def complete(api: Api) -> Api:
+    _add_access(api)
+    _add_recording(api)
+    views.add(api)
+
+    @api.must("CONTRACT", "Every answer and every streamed event in these checks is valid by the contract.")
+    async def contract(probe: Probe) -> None:
+        await probe.call(api.read, **probe.ids)
+        if probe.violations:
+            violation, probe.last = probe.violations[0]
+            raise violation
+
+    @api.must(
+        "FUZZ",
+        "No request that Schemathesis generates gets a server error or an answer outside the contract.",
+    )
+    async def fuzz(probe: Probe) -> None:
+        from replay_conformance.fuzz import fuzz_api  # Slow to import.
+
+        await fuzz_api(api, probe)
+
+    return api
+
+
+def _add_access(api: Api) -> None:
+    @api.full(
+        "TOKEN", "With no token or an altered one the answer is 401, as a problem document with a `code`."
+    )
+    async def token(probe: Probe) -> None:
+        signed = probe.config.token
+        for wrong in ("", signed[:-8] + ("A" if signed[-8:-7] != "A" else "B") + signed[-7:]):
+            refusal = (await probe.call(api.read, token=wrong, **probe.ids)).expect(401)
+            same(refusal.media_type, "application/problem+json", "Content-Type")
+            require(refusal.json.get("code"), "the problem", "a code", refusal.json)
+
+    @api.full("ISOLATION", "Another tenant gets 404, and 403 for naming this one in `X-Tenant-Id`.")
+    async def isolation(probe: Probe) -> None:
+        other = probe.token("other_token")
+        (await probe.call(api.read, token=other, **probe.ids)).expect(404)
+        if tenant := probe.config.tenant():
+            (await probe.call(api.read, token=other, headers={"X-Tenant-Id": tenant}, **probe.ids)).expect(
+                403
+            )
+
+    @api.full("VIEWER", "With `X-Tenant-Role: viewer` a caller can read, and gets 403 for recording.")
+    async def viewer(probe: Probe) -> None:
+        headers, name = {"X-Tenant-Role": "viewer"}, probe.new_id()
+        (await probe.call(api.read, headers=headers, **probe.ids)).expect()
+        (
+            await probe.call(api.record, headers=headers, **api.recording(probe, name, api.events_for(name)))
+        ).expect(403)
+
+    @api.full(
+        "TICKET", "A ticket reads its own stream with no token, and no other stream; an altered one is 401."
+    )
+    async def ticket(probe: Probe) -> None:
+        await api.known(probe)
+        stream: Ids = {"api": api.name, "id": api.name_in(probe.ids)}
+        given = (await probe.call("getStreamTicket", **stream)).expect().json["ticket"]
+        other = stream | {"id": api.name_in((await api.seed(probe)).ids)}
+        altered = ("B" if given[0] == "A" else "A") + given[1:]
+        for status, target, used in ((200, stream, given), (401, other, given), (401, stream, altered)):
+            reading = Reading(until=bool)
+            (await probe.call("getStreamEvents", token="", ticket=used, reading=reading, **target)).expect(
+                status
+            )
+
+
+def _add_recording(api: Api) -> None:
+    class Fresh:
+        """A stream of the suite's own that does not exist yet."""
+
+        def __init__(self, probe: Probe) -> None:
+            self.probe, self.name = probe, probe.new_id()
+            self.events = api.events_for(self.name)
+
+        async def record(self, events: list[Any], key: str | None = None, **fields: Any) -> Exchange:
+            headers = {"Idempotency-Key": f"{self.name}-{key}"} if key else {}
+            return await self.probe.call(
+                api.record, headers=headers, **api.recording(self.probe, self.name, events, **fields)
+            )
+
+        async def head(self) -> Any:
+            return (await self.probe.call("getStream", api=api.name, id=self.name)).expect().json
+
+    @api.full(
+        "IDEMPOTENT",
+        "A repeated `Idempotency-Key` gets the first answer and stores nothing; with another body, 409.",
+    )
+    async def idempotent(probe: Probe) -> None:
+        stream = Fresh(probe)
+        first = (await stream.record(stream.events[:2], "key")).expect(201).json
+        same((await stream.record(stream.events[:2], "key")).expect(201).json, first, "the second answer")
+        (await stream.record(stream.events[2:3], "key")).expect(409)
+        same((await stream.head())["last_sequence"], 2, "the stream's last_sequence")
+
+    @api.full("EXPECTED", "`expected_sequence` is 409 unless the head is there.")
+    async def expected(probe: Probe) -> None:
+        stream = Fresh(probe)
+        (await stream.record(stream.events[:2], expected_sequence=0)).expect(201)
+        (await stream.record(stream.events[2:3], expected_sequence=1)).expect(409)
+        (await stream.record(stream.events[2:3], expected_sequence=2)).expect(201)
+
+    @api.full("ATOMIC", "One bad event refuses the whole request with 400, which names its index.")
+    async def atomic(probe: Probe) -> None:
+        stream = Fresh(probe)
+        holds((await stream.record([*stream.events[:2], {}])).expect(400).json, {"index": 2}, "the problem")
+        (await probe.call("getStream", api=api.name, id=stream.name)).expect(404)
+
+    if api.ends:
+
+        @api.full("CLOSED", "An append after the terminal event is 409.")
+        async def closed(probe: Probe) -> None:
+            stream = Fresh(probe)
+            (await stream.record(stream.events)).expect(201)
+            (await stream.record(stream.events[1:2])).expect(409)
+
+    @api.full(
+        "CHAIN", "The receipt's hash is the head of the chain that the stream's export gives when recomputed."
+    )
+    async def chain(probe: Probe) -> None:
+        stream = Fresh(probe)
+        receipt = (await stream.record(stream.events[:4])).expect(201).json
+        same(receipt["ingested"], 4, "ingested")
+        export = (await probe.call("exportStream", api=api.name, id=stream.name)).expect()
+        tenant = next(line["stream"]["tenant"] for line in export.events if "stream" in line)
+        previous = "0" * 64
+        for line in export.body.splitlines():
+            if "event" in (record := parse_json(line, "a line")):
+                parts = (
+                    previous,
+                    tenant,
+                    api.name,
+                    stream.name,
+                    record["sequence"],
+                    record["recorded_at"],
+                    "",
+                )
+                previous = sha256(
+                    "\n".join(map(str, parts)).encode() + line.partition(b'"event":')[2][:-1]
+                ).hexdigest()
+                same(record["hash"], previous, f"the hash of event {record['sequence']}")
+        same(
+            receipt["events"][-1]["hash"] if "events" in receipt else receipt["head_hash"],
+            previous,
+            "the receipt's hash",
+        )

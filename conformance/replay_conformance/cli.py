@@ -1,0 +1,127 @@
+"""`replay-conformance`."""
+
+import asyncio
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from replay_conformance.config import CannotTest, load_config
+from replay_contracts.extras import missing_extra
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+def _option(help_text: str, *names: str, default: str | bool = False, variable: str | None = None) -> Any:
+    return typer.Option(
+        *names, help=help_text, show_default=default, envvar=variable and f"REPLAY_CONFORMANCE_{variable}"
+    )
+
+
+def _pairs(entries: list[str] | None, separator: str, flag: str) -> dict[str, str]:
+    if any(separator not in entry for entry in entries or ()):
+        raise CannotTest(f"{flag} takes NAME{separator}VALUE.")
+    return {
+        name.strip(): value.strip()
+        for name, _, value in (entry.partition(separator) for entry in entries or ())
+    }
+
+
+@app.command()
+def check(
+    url: Annotated[
+        str | None, typer.Argument(help="The deployment.", envvar="REPLAY_CONFORMANCE_URL")
+    ] = None,
+    token: Annotated[str | None, _option("A token of the tenant to test in.", variable="TOKEN")] = None,
+    other_token: Annotated[str | None, _option("A token of another tenant.", variable="OTHER_TOKEN")] = None,
+    colleague_token: Annotated[
+        str | None, _option("Another member of the tenant.", variable="COLLEAGUE_TOKEN")
+    ] = None,
+    unscoped_token: Annotated[
+        str | None, _option("One that may not read.", variable="UNSCOPED_TOKEN")
+    ] = None,
+    profile: Annotated[
+        str | None, _option("core: the published APIs. full: Replay's too.", default="core")
+    ] = None,
+    api: Annotated[
+        list[str] | None, _option("workflows, executions, sessions, runs or threads.", default="all")
+    ] = None,
+    only: Annotated[list[str] | None, _option("Check only this requirement.")] = None,
+    allow_writes: Annotated[
+        bool | None, _option("Record data of its own, then delete it.", "--allow-writes")
+    ] = None,
+    keep: Annotated[bool | None, _option("Leave that data, so that curl lines still work.", "--keep")] = None,
+    fuzz: Annotated[bool | None, _option("Run Schemathesis.", default="fuzz")] = None,
+    config: Annotated[
+        Path | None, _option("A TOML file: ids, addresses, and any flag.", variable="CONFIG")
+    ] = None,
+    header: Annotated[list[str] | None, _option("'NAME: VALUE', sent with every request.")] = None,
+    waive: Annotated[list[str] | None, _option("'ID=REASON', for a known deviation.")] = None,
+    rate: Annotated[float | None, _option("Requests a second, at most.", default="100")] = None,
+    timeout: Annotated[float | None, _option("Seconds for one request.", default="10")] = None,
+    time_limit: Annotated[float | None, _option("Seconds for all the checks.", default="600")] = None,
+    seed: Annotated[int | None, _option("Seeds the fuzzer.", default="1")] = None,
+    examples: Annotated[int | None, _option("Fuzzed requests for each operation.", default="10")] = None,
+    ca: Annotated[str | None, _option("A PEM file of the authorities to trust.")] = None,
+    junit: Annotated[Path | None, _option("Write JUnit XML here.")] = None,
+    json_: Annotated[Path | None, _option("Write JSON here.", "--json")] = None,
+    html: Annotated[Path | None, _option("Write one HTML file here.")] = None,
+    verbose: Annotated[bool, _option("Show the passed checks too.", "--verbose", "-v")] = False,
+    list_: Annotated[bool, _option("Print the requirements, and check nothing.", "--list")] = False,
+) -> None:
+    """Check whether a deployment keeps the contracts. It only reads, unless you allow writes.
+
+    Exits with 0 if it conforms, 1 if it does not, and 2 if it could not be tested.
+    """
+    try:
+        from replay_conformance.apis import REQUIREMENTS
+        from replay_conformance.reports import files, terminal
+        from replay_conformance.runner import Runner, selected
+    except ImportError as missing:
+        raise CannotTest(missing_extra("conformance", "replay-conformance", missing)) from None
+
+    if list_:
+        for requirement in REQUIREMENTS.values():
+            print(f"{requirement.id:24} {requirement.level:6} {requirement.profile} {requirement.sentence}")
+        return
+    tokens = {
+        "token": token,
+        "other_token": other_token,
+        "colleague_token": colleague_token,
+        "unscoped_token": unscoped_token,
+    }
+    scope = {
+        "profile": profile,
+        "apis": api,
+        "only": only,
+        "allow_writes": allow_writes,
+        "keep": keep,
+        "fuzz": fuzz,
+    }
+    limits = {"rate": rate, "timeout": timeout, "time_limit": time_limit, "seed": seed, "examples": examples}
+    tables = {"headers": _pairs(header, ":", "--header"), "waivers": _pairs(waive, "=", "--waive")}
+    settings = load_config(config, url=url, ca=ca, **tokens, **scope, **limits, **tables)
+    outputs = [
+        (path, render)
+        for path, render in ((junit, files.as_junit), (json_, files.as_json), (html, files.as_html))
+        if path
+    ]
+    # An unwritable path is met before the run, and no earlier report is left standing.
+    for path, _ in outputs:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("")
+    with terminal.progress(len(selected(settings)), verbose) as show:
+        report = asyncio.run(Runner(settings, show).run())
+    terminal.print_summary(report)
+    for path, render in outputs:
+        path.write_text(render(report) + "\n", encoding="utf-8")
+    raise typer.Exit(report.exit_code)
+
+
+def main() -> None:
+    try:
+        app(prog_name="replay-conformance")
+    except (CannotTest, OSError) as obstacle:
+        print(f"error: {obstacle}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,201 @@
+"""Schemathesis generates the requests and judges the answers. The suite sends them, so its limits hold."""
+
+import asyncio
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import deepcopy
+from typing import Any
+from urllib.parse import quote
+
+import hypothesis
+import hypothesis.configuration
+import requests
+import schemathesis
+from schemathesis import checks
+from schemathesis.core.failures import FailureGroup
+
+from replay_conformance.apis import runs
+from replay_conformance.exchange import Exchange
+from replay_conformance.probe import Probe
+from replay_conformance.requirements import Api
+from replay_conformance.shapes import shapes
+from replay_conformance.transport import SAFE_METHODS, Reading
+from replay_conformance.verdicts import Lacks, Mismatch, show
+from replay_contracts.base import ACCESS_HEADERS
+from replay_contracts.documents import Operation, operations, resolve
+
+# The APIs that have no recordings of their own are fuzzed along with one that has.
+ALONG_WITH = {"ledger": "workflows", "system": "workflows", "storage": "runs"}
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_schema_conformance",
+)
+FULL_CHECKS = (*CHECKS, "response_headers_conformance", "negative_data_rejection")
+# Each of these starts real work, so they get fewer requests.
+COSTLY = {"createRun", "createBuild", "startAgentRun"}
+STREAM = Reading(until=lambda messages: len(messages) >= 100, quiet=1)
+
+
+async def fuzz_api(api: Api, probe: Probe) -> None:
+    profile = shapes(probe.config.profile)
+    for each in operations():
+        allowed = each.method in SAFE_METHODS or probe.config.allow_writes
+        if ALONG_WITH.get(each.api, each.api) == api.name and profile.covers(each) and allowed:
+            with suppress(Lacks):  # An operation that only data of the suite's own may be given.
+                ids = await _real_ids(api, probe, each)
+                for case in await asyncio.to_thread(_cases, probe, each, ids):
+                    await _try(probe, each, case)
+
+
+async def _real_ids(api: Api, probe: Probe, wanted: Operation) -> dict[str, str]:
+    """Reads get the subject. Writes get only what is the suite's own."""
+    names = set(re.findall(r"\{(\w+)\}", wanted.path))
+    name = api.name_in(probe.ids)
+    if wanted.method == "DELETE" or wanted.id.startswith("cancel"):
+        name = api.name_in((await api.seed(probe, lambda name: api.events_for(name)[:2])).ids)
+    elif wanted.method not in SAFE_METHODS:
+        name = probe.new_id()
+    ids = probe.ids if wanted.method in SAFE_METHODS else api.ids_for(probe, name)
+    ids = {"api": api.name, "file": "main.js" if wanted.id == "getViewerFile" else "start.js", **ids}
+    if probe.config.allow_writes and "object_id" in names:
+        ids["object_id"] = (await probe.upload("fuzz.csv", b"a"))["object_id"]
+    if probe.config.allow_writes and "build_id" in names:
+        with suppress(Lacks):
+            ids |= runs.place(probe) | {
+                "build_id": (await runs.create(probe, "createBuild", stream=False)).json["build_id"]
+            }
+    return {key: ids.get(key, name) for key in (names - {"stepIndex"}) | {"sessionId", "threadId"}}
+
+
+def _narrowed(probe: Probe, wanted: Operation, ids: dict[str, str]) -> Any:
+    """The contract of one operation, with its ids written in, so that nothing is generated in their place."""
+    document = shapes(probe.config.profile).document
+    item = document["paths"][wanted.path]
+    definition = deepcopy(item[wanted.method.lower()])
+    listed = [
+        resolve(parameter) for parameter in (*item.get("parameters", ()), *definition.get("parameters", ()))
+    ]
+    definition["parameters"] = [
+        {**parameter, "schema": {"type": "string", "enum": [ids["threadId"]]}}
+        if parameter["name"] == "threadId"
+        else parameter
+        for parameter in listed
+        if parameter["name"] not in ACCESS_HEADERS
+        and not (parameter["in"] == "path" and parameter["name"] in ids)
+    ]
+    path = re.sub(
+        r"\{(\w+)\}",
+        lambda found: quote(ids[found[1]], "") if found[1] in ids else found[0],
+        wanted.path,
+    )
+    schemas = {**document["components"]["schemas"], "Id": {"type": "string", "enum": [ids["sessionId"]]}}
+    components = {**document["components"], "schemas": schemas}
+    return {
+        **document,
+        "components": components,
+        "paths": {path: {wanted.method.lower(): definition}},
+    }
+
+
+def _cases(probe: Probe, wanted: Operation, ids: dict[str, str]) -> list[Any]:
+    config = probe.config
+    generation = {"generation": {"allow-extra-parameters": False, "with-security-parameters": False}}
+    schema = schemathesis.openapi.from_dict(
+        _narrowed(probe, wanted, ids), config=schemathesis.Config.from_dict(generation)
+    )
+    target = schema[next(iter(schema))][wanted.method]
+    modes = [schemathesis.GenerationMode.POSITIVE] + [schemathesis.GenerationMode.NEGATIVE] * config.full
+    cases: list[Any] = []
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # Else it leaves a cache where the user stands.
+        hypothesis.configuration.set_hypothesis_home_dir(folder)
+        for mode in modes:
+
+            @hypothesis.seed(config.seed)
+            @hypothesis.settings(
+                max_examples=min(config.examples, 3) if wanted.id in COSTLY else config.examples,
+                database=None,
+                deadline=None,
+                phases=[hypothesis.Phase.generate],
+                suppress_health_check=list(hypothesis.HealthCheck),
+            )
+            @hypothesis.given(target.as_strategy(mode))
+            def collect(case: Any) -> None:
+                cases.append(case)
+
+            # An operation with no input has no invalid request.
+            with suppress(hypothesis.errors.Unsatisfiable, schemathesis.core.control.SkipTest):
+                collect()
+        hypothesis.configuration.set_hypothesis_home_dir(None)
+    return cases
+
+
+def _streams_named(value: Any) -> Iterator[str]:
+    """The streams that a body would write to."""
+    if isinstance(value, dict):
+        events = value.get("events") if isinstance(value.get("events"), list) else ()
+        named = [
+            value.get("threadId"),
+            *(event.get("sessionId") for event in events or () if isinstance(event, dict)),
+        ]
+        yield from (name for name in named if isinstance(name, str))
+
+
+async def _try(probe: Probe, wanted: Operation, case: Any) -> None:
+    if any(not name.startswith(probe.prefix) for name in _streams_named(case.body)):
+        return
+    if (
+        wanted.id == "createRun"
+        and isinstance(case.body, dict)
+        and case.body.get("mode", "execute") == "execute"
+    ):
+        case.body["mode"] = "validate"
+    elif wanted.id == "createRun" and case.body is schemathesis.core.NOT_SET:
+        return
+    arguments = case.as_transport_kwargs(base_url=probe.base_url)
+    try:
+        request = requests.Request(**{k: v for k, v in arguments.items() if k != "verify"}).prepare()
+    except (requests.RequestException, ValueError):
+        return  # No HTTP client could send it.
+    own = ("user-agent", "content-length", "x-schemathesis-testcaseid")
+    headers = {name: str(value) for name, value in request.headers.items() if name.lower() not in own}
+    if not all(
+        value.isascii() and value.isprintable() and value == value.strip() for value in headers.values()
+    ):
+        return
+    body: Any = request.body.encode() if isinstance(request.body, str) else request.body
+    exchange = await probe.send(
+        Exchange(wanted.method, str(request.url), headers | probe.headers(), body), STREAM
+    )
+    _keep_what_it_made(probe, wanted, exchange)
+    if exchange.status == 503 and wanted.id == "startAgentRun":
+        return
+    shapes(probe.config.profile).check_events(wanted, exchange)
+    _judge(probe, case, request, exchange)
+
+
+def _keep_what_it_made(probe: Probe, wanted: Operation, exchange: Exchange) -> None:
+    if exchange.ok and wanted.id in runs.TERMINAL:
+        runs.keep(probe, wanted.id, exchange)
+    elif exchange.ok and wanted.id == "uploadObject":
+        probe.own_object(exchange.json["object_id"])
+
+
+def _judge(probe: Probe, case: Any, request: requests.PreparedRequest, exchange: Exchange) -> None:
+    if not probe.config.full and exchange.status == 204:
+        return
+    headers = {name: [value] for name, value in exchange.headers.items()}
+    response = schemathesis.Response(exchange.status, headers, exchange.body, request, 0, True)
+    try:
+        names = FULL_CHECKS if probe.config.full else CHECKS
+        case.validate_response(response, checks=[getattr(checks, name) for name in names])
+    except FailureGroup as group:
+        failure: Any = group.exceptions[0]
+        seen = f"{exchange.status} {show(exchange.body)}: {show(failure.message.encode(errors='replace'))}"
+        raise Mismatch(failure.title, "an answer within the contract", seen) from None

@@ -1,0 +1,158 @@
+"""Holds exchanges to the contract: with openapi-core, and every streamed event with its JSON Schema."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
+
+import jsonschema_rs
+from openapi_core import Config as OpenApiConfig
+from openapi_core import OpenAPI
+from openapi_core.datatypes import RequestParameters
+from openapi_core.exceptions import OpenAPIError
+from werkzeug.datastructures import Headers, ImmutableMultiDict
+
+from replay_conformance.exchange import Exchange
+from replay_conformance.profiles import contract
+from replay_conformance.verdicts import Mismatch, show
+from replay_contracts.documents import Json, Operation
+
+# openapi-core takes milliseconds for each item, so it sees the start of each array and jsonschema-rs all.
+SAMPLE_ITEMS = 3
+
+
+@dataclass
+class _Request:
+    path: str
+    method: str
+    parameters: RequestParameters
+    body: bytes | None
+    content_type: str
+    host_url: str = "http://deployment"
+
+
+@dataclass
+class _Response:
+    status_code: int
+    content_type: str
+    headers: Headers
+    data: bytes | None
+
+
+def _sample(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_sample(item) for item in value[:SAMPLE_ITEMS]]
+    return {name: _sample(item) for name, item in value.items()} if isinstance(value, dict) else value
+
+
+class Shapes:
+    def __init__(self, profile: str) -> None:
+        self.document = contract(profile)
+        loaders: Any = {"application/problem+json": lambda data, **_: json.loads(data)}
+        config = OpenApiConfig(spec_validator_cls=None, extra_media_type_deserializers=loaders)
+        self._openapi = OpenAPI.from_dict(self.document, config=config)
+        self._validators: dict[str, Any] = {}
+
+    def covers(self, operation: Operation) -> bool:
+        return operation.method.lower() in self.document["paths"].get(operation.path, {})
+
+    def check(self, operation: Operation, path: str, exchange: Exchange, *, valid_request: bool) -> None:
+        """Raises the first way in which the exchange breaks the contract."""
+        if not self.covers(operation):
+            return
+        request = self._request(path, exchange)
+        media = self._media(operation, exchange)
+        is_json = exchange.media_type.endswith(("/json", "+json")) and "schema" in media
+        if is_json:
+            self._validate(media["schema"], exchange.json, "the body")
+        self.check_events(operation, exchange)
+        data = json.dumps(_sample(exchange.json)).encode() if is_json else b"(not JSON)"
+        try:
+            if exchange.status != 204 or "2XX" not in self._answers(operation):
+                response = _Response(exchange.status, exchange.media_type, Headers(exchange.headers), data)
+                self._openapi.validate_response(request, response)
+            if valid_request and exchange.ok:
+                self._openapi.validate_request(request)
+        except OpenAPIError as error:
+            raise Mismatch(
+                f"{operation.id}, by openapi-core", "what the contract says", _cause(error)
+            ) from None
+
+    def check_events(self, operation: Operation, exchange: Exchange) -> None:
+        media = self._media(operation, exchange)
+        if schema := media.get("x-replay-item"):
+            other = media.get("x-replay-item-if")
+            if other and (other["parameter"], other["value"]) in parse_qsl(urlsplit(exchange.url).query):
+                schema = other["item"]
+            for index, event in enumerate(exchange.events):
+                self._validate(schema, event, f"event {index}")
+
+    def _answers(self, operation: Operation) -> Json:
+        answers: Json = self.document["paths"][operation.path][operation.method.lower()]["responses"]
+        return answers
+
+    def _media(self, operation: Operation, exchange: Exchange) -> Json:
+        answers = self._answers(operation)
+        answer = answers.get(str(exchange.status)) or answers.get(f"{exchange.status // 100}XX", {})
+        media: Json = self._resolve(answer).get("content", {}).get(exchange.media_type, {})
+        return media
+
+    def _resolve(self, node: Json) -> Json:
+        while "$ref" in node:
+            _, _, section, name = node["$ref"].split("/")
+            node = self.document["components"][section][name]
+        return node
+
+    def _schemas_for(self, schema: Json, value: Any) -> Iterator[Json]:
+        """A union's own variant, whose errors say more than the union's."""
+        target = self._resolve(schema)
+        if (picker := target.get("discriminator")) and isinstance(value, dict):
+            reference = picker["mapping"].get(str(value.get(picker["propertyName"])))
+            schema = {"$ref": reference} if reference else schema
+        yield schema
+        if variants := target.get("x-replay-variants"):
+            yield variants
+
+    def _validate(self, schema: Json, value: Any, what: str) -> None:
+        # jsonschema-rs cannot take a lone surrogate.
+        value = json.loads(json.dumps(value, ensure_ascii=False).encode(errors="replace"))
+        for each in self._schemas_for(schema, value):
+            if (name := json.dumps(each)) not in self._validators:
+                root = {**each, "components": {"schemas": self.document["components"]["schemas"]}}
+                self._validators[name] = jsonschema_rs.Draft202012Validator(
+                    root, validate_formats=True, mask="it"
+                )
+            for error in self._validators[name].iter_errors(value):
+                place = "".join(
+                    f"[{step}]" if isinstance(step, int) else f".{step}" for step in error.instance_path
+                )
+                raise Mismatch(
+                    f"{what}{place}",
+                    f"a value valid by its schema, but {error.message}",
+                    show(error.instance),
+                )
+
+    def _request(self, path: str, exchange: Exchange) -> _Request:
+        query = ImmutableMultiDict(parse_qsl(urlsplit(exchange.url).query, keep_blank_values=True))
+        content_type, body = exchange.sent_headers.get("Content-Type", ""), exchange.sent_body
+        if body and content_type == "application/json":
+            try:
+                body = json.dumps(_sample(json.loads(body))).encode()
+            except ValueError:
+                body = None
+        parameters = RequestParameters(query, Headers(exchange.sent_headers))
+        return _Request(path, exchange.method.lower(), parameters, body, content_type)
+
+
+def _cause(error: BaseException) -> str:
+    while error.__cause__:
+        error = error.__cause__
+    faults = getattr(error, "schema_errors", None)
+    return show((faults[0].message if faults else str(error)).encode(errors="replace"))
+
+
+@cache
+def shapes(profile: str) -> Shapes:
+    return Shapes(profile)

@@ -1,0 +1,55 @@
+"""The suite under pytest, with one test for each requirement:
+
+    REPLAY_CONFORMANCE_URL=… REPLAY_CONFORMANCE_TOKEN=… pytest --pyargs replay_conformance
+
+Any other setting comes from the TOML file that REPLAY_CONFORMANCE_CONFIG names.
+"""
+
+import asyncio
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from replay_conformance.config import CannotTest, Config, load_config
+from replay_conformance.results import Report
+from replay_conformance.runner import Runner, selected
+
+VARIABLES = ("url", "token", "other_token", "colleague_token", "unscoped_token")
+
+
+@cache
+def _config() -> Config:
+    file = os.environ.get("REPLAY_CONFORMANCE_CONFIG")
+    given = {name: os.environ.get(f"REPLAY_CONFORMANCE_{name.upper()}") for name in VARIABLES}
+    return load_config(Path(file) if file else None, **given)
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    if "requirement" in metafunc.fixturenames:
+        try:
+            metafunc.parametrize("requirement", [requirement.id for requirement in selected(_config())])
+        except CannotTest as obstacle:
+            pytest.fail(f"{obstacle} Set REPLAY_CONFORMANCE_URL and REPLAY_CONFORMANCE_TOKEN.", pytrace=False)
+
+
+@pytest.fixture(scope="module")
+def report() -> Report:
+    return asyncio.run(Runner(_config()).run())
+
+
+def test_the_deployment_could_be_tested(report: Report) -> None:
+    if report.obstacles:
+        pytest.fail("\n".join(report.obstacles), pytrace=False)
+
+
+def test_requirement(report: Report, requirement: str) -> None:
+    [result] = [result for result in report.results if result.requirement.id == requirement]
+    text = "\n".join([result.requirement.sentence, *result.lines()])
+    if result.outcome == "skipped":
+        pytest.skip(f"needs {result.details['needs']}")
+    if result.outcome in ("waived", "warned"):
+        pytest.xfail(text)
+    if result.outcome != "passed":
+        pytest.fail(text, pytrace=False)
