@@ -1,0 +1,1 @@
+"""Makes client packages: a stock generator's output, and the helpers in sdk/."""

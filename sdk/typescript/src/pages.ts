@@ -1,0 +1,127 @@
+/** Iterates the items of paged routes. */
+
+import { type Answer, type Client, type Path, type Query, type Schemas, send } from "./calls.js";
+
+type Items<Name extends keyof Schemas> = AsyncGenerator<Schemas[Name]>;
+
+/** `open` gives a page's items, and what to add to the query for the next page, if there is one. */
+async function* items<Q, Page, Item>(
+  query: Q,
+  get: (query: Q, signal: AbortSignal) => Promise<Answer<Page>>,
+  open: (page: Page, query: Q) => [Item[], Partial<Q> | undefined],
+): AsyncGenerator<Item> {
+  for (;;) {
+    const [found, more] = open(await send((signal) => get(query, signal)), query);
+    yield* found;
+    if (!found.length || !more) return;
+    query = { ...query, ...more };
+  }
+}
+
+const cursor = (page: { next_cursor: string | null }) =>
+  page.next_cursor ? { cursor: page.next_cursor } : undefined;
+
+const sequence = ({ next_after_sequence: after }: { next_after_sequence: number | null }) =>
+  after ? { after_sequence: after } : undefined;
+
+function offset<Item>(
+  found: Item[],
+  total: number,
+  { offset = 0 },
+): [Item[], { offset: number } | undefined] {
+  return [found, offset + found.length < total ? { offset: offset + found.length } : undefined];
+}
+
+export const workflowFrames = (
+  client: Client,
+  run_id: string,
+  query: Query<"getWorkflowReplayPage"> = {},
+): Items<"WorkflowFrame"> =>
+  items(
+    query,
+    (query, signal) =>
+      client.GET("/api/v1/workflows/runs/{run_id}/replay/events", {
+        params: { path: { run_id }, query },
+        signal,
+      }),
+    (page) => [page.items as Schemas["WorkflowFrame"][], cursor(page)],
+  );
+
+export const executions = (client: Client, query: Query<"listExecutions"> = {}): Items<"ExecutionSummary"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/v1/executions", { params: { query }, signal }),
+    (page, query) => offset(page.executions, page.total, query),
+  );
+
+export const sessions = (client: Client, query: Query<"listSessions"> = {}): Items<"SessionTotals"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/sessions", { params: { query }, signal }),
+    (page, query) => offset(page.sessions, page.total, query),
+  );
+
+export const sessionSteps = (
+  client: Client,
+  id: string,
+  query: Query<"getSessionReplay"> = {},
+): Items<"ReplayStep"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/sessions/{id}/replay", { params: { path: { id }, query }, signal }),
+    (page, query) => offset(page.steps, page.totalSteps, query),
+  );
+
+export const runEvents = (
+  client: Client,
+  path: Path<"getRunEvents">,
+  query: Query<"getRunEvents"> = {},
+): Items<"RunEvent"> =>
+  items(
+    query,
+    (query, signal) =>
+      client.GET("/workspaces/{workspace_id}/configurations/{configuration_id}/runs/{run_id}/events", {
+        params: { path, query },
+        signal,
+      }) as Promise<Answer<Schemas["RunEventPage"]>>,
+    (page) => [page.events, sequence(page)],
+  );
+
+export const threads = (client: Client, query: Query<"listThreads"> = {}): Items<"ThreadSummary"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/v1/agent/threads", { params: { query }, signal }),
+    (page) => [page.threads, cursor(page)],
+  );
+
+/** The latest day first. */
+export const historyDays = (client: Client, query: Query<"getThreadHistory"> = {}): Items<"AgentHistory"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/v1/agent/history", { params: { query }, signal }),
+    (page) => {
+      const { day, threadId, hasMore } = page.snapshot;
+      return [day ? [page] : [], day && threadId && hasMore ? { threadId, before: day } : undefined];
+    },
+  );
+
+export const streams = (client: Client, query: Query<"listStreams"> = {}): Items<"StreamHead"> =>
+  items(
+    query,
+    (query, signal) => client.GET("/api/v1/ledger/streams", { params: { query }, signal }),
+    (page) => [page.streams, cursor(page)],
+  );
+
+export const records = (
+  client: Client,
+  path: Path<"getStreamEvents">,
+  query: Query<"getStreamEvents"> = {},
+): Items<"LedgerRecord"> =>
+  items(
+    query,
+    (query, signal) =>
+      client.GET("/api/v1/ledger/streams/{api}/{id}/events", { params: { path, query }, signal }) as Promise<
+        Answer<Schemas["RecordPage"]>
+      >,
+    (page) => [page.events, sequence(page)],
+  );
