@@ -1,0 +1,52 @@
+"""Runs the suite against a demo deployment: as a command, or in this process through a proxy."""
+
+import asyncio
+import json
+import subprocess
+import sys
+
+from replay_conformance.config import load_config
+from replay_conformance.runner import Runner
+from replay_impl.auth.principal import LOCAL_TENANT
+from tests.conformance.proxy import Passage, proxy
+from tests.support.server import clean_environment
+
+OTHER_TENANT = "99999999-9999-4999-8999-999999999999"
+
+
+def tokens(server, user="qa"):
+    return {
+        "token": server.token(LOCAL_TENANT, user),
+        "other_token": server.token(OTHER_TENANT),
+        "colleague_token": server.token(LOCAL_TENANT, "colleague", "member"),
+        "unscoped_token": server.token(LOCAL_TENANT, user, scopes=["conversations:write"]),
+    }
+
+
+def token_flags(given):
+    return [f"--{name.replace('_', '-')}={token}" for name, token in given.items()]
+
+
+def command(folder, *arguments):
+    """The finished command, with its JSON report as `report`."""
+    words = [sys.executable, "-m", "replay_conformance", *map(str, arguments), "--json", "report.json"]
+    result = subprocess.run(words, cwd=folder, env=clean_environment(), capture_output=True, text=True)
+    assert "Traceback" not in result.stdout + result.stderr, result.stderr
+    file = folder / "report.json"
+    result.report = json.loads(file.read_text() or "null") if file.exists() else None
+    return result
+
+
+def through_proxy(server, handle=Passage.relay, path="", tls=None, **settings):
+    async def run():
+        given = tokens(server) | {"rate": 10_000, "examples": 3} | settings
+        async with proxy(server.url, handle, tls, token=given["token"]) as url:
+            return await Runner(load_config(None, url=url + path, **given)).run()
+
+    return asyncio.run(run())
+
+
+def troubles(report):
+    """What did not pass, and was not skipped."""
+    found = [r for r in report.results if r.outcome not in ("passed", "skipped")]
+    return report.obstacles + [f"{result.requirement.id} {result.details}" for result in found]

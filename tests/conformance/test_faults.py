@@ -1,0 +1,26 @@
+import pytest
+
+from replay_conformance.apis import REQUIREMENTS
+from tests.conformance.faults import FAULTS
+from tests.conformance.suite import through_proxy
+
+
+def test_every_requirement_has_a_fault_and_most_faults_are_valid_by_schema():
+    assert {fault.requirement for fault in FAULTS} == REQUIREMENTS.keys()
+    assert sum(fault.valid for fault in FAULTS) > max(60, len(FAULTS) / 2)
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.requirement}: {fault.name}")
+def test_the_requirement_catches_its_fault(demo, fault):
+    contract = f"{fault.requirement[:2]}-CONTRACT"
+    limits = {"timeout": 1} if fault.requirement == "WF-STREAM-ENDS" else {}
+    limits |= {"run_timeout": 1} if fault.requirement == "RU-CREATE" else {}
+    only = [fault.requirement, contract]
+    report = through_proxy(demo, fault.handle, profile="full", allow_writes=True, only=only, **limits)
+    results = {result.requirement.id: result for result in report.results}
+    caught = results[fault.requirement]
+    assert caught.outcome == {"MUST": "failed", "SHOULD": "warned"}[caught.requirement.level], caught.details
+    assert caught.details.keys() == {"what", "expected", "seen", "curl"}
+    assert "time-out" not in caught.details["seen"]
+    if not fault.requirement.endswith("FUZZ"):
+        assert results[contract].outcome == ("passed" if fault.valid else "failed"), results[contract].details

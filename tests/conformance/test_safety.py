@@ -1,0 +1,146 @@
+"""What the suite sends, what its reports hold, and how it meets a broken deployment."""
+
+import asyncio
+import json
+import shlex
+import ssl
+import subprocess
+import time
+from xml.etree import ElementTree
+
+import pytest
+
+from replay_conformance.reports import files
+from tests.conformance.faults import FAULTS
+from tests.conformance.suite import command, through_proxy, token_flags, tokens, troubles
+from tests.support.mock_http import mock_http, reply
+from tests.support.postgres import free_port
+
+STALE_TOTAL = next(fault for fault in FAULTS if fault.name == "the cost is counted twice")
+
+
+def spy(seen):
+    async def handle(passage):
+        seen.append(passage)
+        return await passage.relay()
+
+    return handle
+
+
+def test_by_default_it_only_reads(demo):
+    seen = []
+    report = through_proxy(demo, spy(seen), profile="full", **tokens(demo, "local"))
+    assert troubles(report) == []
+    assert len(seen) > 300
+    assert {passage.method for passage in seen} <= {"GET", "HEAD", "OPTIONS"}
+    assert all(result.details["needs"] for result in report.results if result.outcome == "skipped")
+
+
+def test_each_api_can_have_its_own_address_and_headers(demo):
+    seen = []
+    own = {"workflows": {"url": demo.url}, "executions": {"headers": {"X-Team": "blue"}}}
+    report = through_proxy(demo, spy(seen), only=["WF-LIMIT", "EX-TOTALS"], **own)
+    assert report.counts["passed"] == 2
+    assert {(passage.operation.api, passage.headers["X-Team"]) for passage in seen} == {
+        ("executions", "blue")
+    }
+
+
+def test_a_custom_authority_is_trusted_only_when_named(demo, tmp_path):
+    key, certificate = tmp_path / "key.pem", tmp_path / "ca.pem"
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    tls.load_cert_chain(certificate, key)
+    assert through_proxy(demo, tls=tls, only=["EX-TOTALS"], ca=str(certificate)).exit_code == 0
+    assert "certificate" in through_proxy(demo, tls=tls, only=["EX-TOTALS"]).obstacles[0]
+
+
+def test_a_failure_is_exit_1_unless_waived_and_its_curl_line_works(demo):
+    report = through_proxy(demo, STALE_TOTAL.handle, only=["EX-TOTALS"])
+    assert report.exit_code == 1
+    assert ElementTree.fromstring(files.as_junit(report)).get("failures") == "1"
+    curl = report.results[0].details["curl"].replace(report.url, demo.url)
+    shell = f"TOKEN={shlex.quote(tokens(demo)['token'])}; {curl} --noproxy '*'"
+    assert '"total_cost_usd"' in subprocess.run(shell, shell=True, capture_output=True, text=True).stdout
+    waived = through_proxy(demo, STALE_TOTAL.handle, only=["EX-TOTALS"], waivers={"EX-TOTALS": "known"})
+    assert (waived.exit_code, waived.results[0].outcome) == (0, "waived")
+
+
+def test_no_report_holds_a_secret_or_the_servers_markup(demo, tmp_path):
+    def echo(request):
+        shown = {"echo": request.headers["Authorization"], "key": request.headers["X-Key"]}
+        reply(request, 418, json.dumps({"x": "<script>\x1b[2J" + "." * 330, **shown}).encode())
+
+    given = tokens(demo) | {"other_token": "an-opaque-token-0123456789"}
+    (tmp_path / "ids.toml").write_text('[workflows]\nid = "run"\n')
+    outputs = ["--html=report.html", "--junit=report.xml", "--header=X-Key: hush-hush", "--config=ids.toml"]
+    with mock_http(echo) as url:
+        result = command(tmp_path, url, "--api=workflows", "--no-fuzz", *token_flags(given), *outputs)
+    assert result.returncode == 1
+    ElementTree.parse(tmp_path / "report.xml")
+    assert "<script>" not in (tmp_path / "report.html").read_text()
+    for text in (result.stdout, *(file.read_text() for file in tmp_path.glob("report.*"))):
+        assert "Bearer $TOKEN" in text
+        assert "\x1b" not in text
+        for secret in (*given.values(), "hush-hush"):
+            assert secret[:9] not in text
+            assert secret[-9:] not in text
+
+
+def hangs(request):
+    time.sleep(20)
+
+
+def streams_for_ever(media_type):
+    def serve(request):
+        reply(request, 200, content_type=media_type)
+        while True:
+            request.wfile.write(b"data: {}\n\n" * 100)
+
+    return serve
+
+
+@pytest.mark.parametrize(
+    ("serve", "message"),
+    [
+        (hangs, "gave no answer: a time-out"),
+        (streams_for_ever("text/event-stream"), "answers 200 text/event-stream, which is not this API"),
+        (streams_for_ever("application/json"), "gave no answer"),
+        (lambda request: reply(request, 200, b"<html>", "text/html"), "200 text/html, which is not this API"),
+        (lambda request: reply(request, 404, b"<html>", "text/html"), "Nothing was checked"),
+        (lambda request: reply(request, 401), "refuses the token"),
+    ],
+)
+def test_a_broken_deployment_cannot_be_tested(tmp_path, serve, message):
+    with mock_http(serve) as url:
+        result = command(tmp_path, url, "--token=secret", "--timeout=1", "--junit=report.xml")
+    assert result.returncode == 2
+    assert message in result.stdout
+    assert ElementTree.parse(tmp_path / "report.xml").getroot().get("errors") == "1"
+
+
+def test_the_time_limit_ends_a_run_that_stalls_midway(demo):
+    async def stalls(passage):
+        await asyncio.sleep(60 if passage.operation.api == "executions" else 0)
+        return await passage.relay()
+
+    report = through_proxy(demo, stalls, only=["WF-LIMIT", "EX-TOTALS"], time_limit=3)
+    assert report.obstacles == ["The time limit of 3 s ran out."]
+    assert ([result.outcome for result in report.results], report.exit_code) == (["passed", "skipped"], 2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--token=t"], "gave no answer"),
+        ([], "Give --token"),
+        (["--token=t", "--api=mail"], "mail"),
+        (["--token=t", "--waive=WF-NONE=why"], "There is no requirement WF-NONE"),
+        (["--token=t", "--config=absent.toml"], "absent.toml: No such file"),
+    ],
+)
+def test_a_wrong_invocation_is_exit_2(tmp_path, arguments, message):
+    result = command(tmp_path, f"http://127.0.0.1:{free_port()}", *arguments)
+    assert result.returncode == 2
+    assert message in result.stdout + result.stderr

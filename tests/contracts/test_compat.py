@@ -1,0 +1,147 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from contractdiff.operations import compare
+from replay_contracts.documents import document, document_bytes
+from tests.support.server import ROOT
+
+GONE = object()
+PAGE = "paths|/api/v1/workflows/runs/{run_id}/replay/events|get"
+STREAM = "paths|/api/v1/workflows/runs/{run_id}/replay/stream|get|responses|200|content|text/event-stream"
+LIST = "paths|/api/v1/executions|get"
+STRING, NULL = {"type": "string"}, {"type": "null"}
+
+
+def ref(name):
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def schema(path):
+    return "components|schemas|" + path.replace(".", "|properties|")
+
+
+def plus(item):
+    return lambda items: [*items, item]
+
+
+def minus(item):
+    return lambda items: [each for each in items if each != item]
+
+
+def parameter(**fields):
+    return plus({"name": "team", "in": "query", "schema": STRING, **fields})
+
+
+def variant(field, tag):
+    return plus({"type": "object", "required": [field], "properties": {field: {"const": tag}}})
+
+
+BREAKING = {
+    "an operation is removed": (PAGE, GONE),
+    "an operation is renamed": (f"{PAGE}|operationId", "getFrames"),
+    "a required parameter is added": (f"{LIST}|parameters", parameter(required=True)),
+    "a parameter is removed": (f"{LIST}|parameters|3", GONE),
+    "a parameter becomes required": (f"{LIST}|parameters|3|required", True),
+    "a parameter's maximum falls": (f"{PAGE}|parameters|0|schema|maximum", 800),
+    "a parameter's default changes": (f"{PAGE}|parameters|0|schema|default", 100),
+    "a shared header gets a limit": ("components|parameters|LastEventId|schema|maximum", 9),
+    "an id's pattern changes": (schema("Id|pattern"), "^[a-z]+$"),
+    "a public route needs a token": ("paths|/healthz|get|security", GONE),
+    "a route needs a higher role": (f"{PAGE}|x-replay-access|role", "admin"),
+    "a success status is removed": ("paths|/api/v1/agent/runs|post|responses|202", GONE),
+    "a media type is removed": (STREAM, GONE),
+    "a request field becomes required": (schema("RunRequest|required"), ["mode"]),
+    "a request field is removed": (schema("RunRequest.force_rebuild"), GONE),
+    "a request's enum loses a value": (schema("RunRequest.mode|enum"), ["execute"]),
+    "a request field refuses null": (schema("RunRequest.document_ids|type"), "array"),
+    "a request's items get a limit": (schema("RunRequest.document_ids|items|maxLength"), 5),
+    "a request refuses unknown fields": (schema("BuildRequest|additionalProperties"), False),
+    "a response field is removed": (schema("ExecutionSummary.org_id"), GONE),
+    "a response field becomes optional": (schema("ExecutionList|required"), minus("total")),
+    "a response field may be null": (schema("WorkflowReplayPage.conversation_id|type"), ["string", "null"]),
+    "a response field changes type": (schema("ReplaySummary.totalCost|type"), "string"),
+    "a response's integer becomes a number": (schema("RunSummary.rows|type"), "number"),
+    "a response's enum gains a value": (schema("RunStatus|enum"), plus("paused")),
+    "an inherited response field is removed": (schema("StepTiming.duration_ms"), GONE),
+    "a recorded event needs another field": (schema("StepRecordedEvent|required"), plus("model")),
+    "a recorded event's type is removed": (schema("ExecutionEvent|oneOf|1"), GONE),
+    "a replayed frame's field becomes optional": (schema("MessageDeltaFrame|required"), minus("delta")),
+    "a field deep in a nested union changes type": (schema("WebSearchTool.query|type"), "integer"),
+    "a stream gets a new kind of event": (schema("DialectEvent|oneOf"), variant("type", "PING")),
+    "a streamed event loses a field": (schema("DialectTextMessageContent.delta"), GONE),
+    "a frame's tag is renamed": (schema("FinalFrame.kind|const"), "done"),
+    "a run's event may lack a field": (schema("ConsoleLinePayload|required"), minus("message")),
+    "one more field is forbidden": (schema("EngineEvent.type|not|enum"), plus("engine.progress")),
+}
+HARMLESS = {
+    "an operation is added": ("paths|/new", {"get": {"operationId": "new", "responses": {}}}),
+    "an optional parameter is added": (f"{LIST}|parameters", parameter()),
+    "a parameter's maximum rises": (f"{PAGE}|parameters|0|schema|maximum", 2000),
+    "a route needs a lower role": ("paths|/api/v1/executions/{id}|delete|x-replay-access|role", "member"),
+    "an error status is added": (f"{LIST}|responses|409", {"description": "No."}),
+    "a media type is added": (f"{LIST}|responses|200|content|text/csv", {}),
+    "an optional request field is added": (schema("RunRequest.priority"), STRING),
+    "a request's enum gains a value": (schema("RunRequest.mode|enum"), plus("preview")),
+    "a request field takes null": (schema("BuildRequest.force_rebuild|type"), ["boolean", "null"]),
+    "a recorded event needs one field fewer": (schema("StepRecordedEvent|required"), minus("step_name")),
+    "a new type of event can be recorded": (schema("ExecutionEvent|oneOf"), variant("type", "note")),
+    "a response field is added": (schema("ExecutionSummary.region"), STRING),
+    "a response field becomes required": (schema("ExecutionSummary|required"), plus("tenant_id")),
+    "a response field is never null": (schema("Session.endedAt|type"), "string"),
+    "a response's enum loses a value": (schema("RunStatus|enum"), minus("canceled")),
+    "a response's number becomes an integer": (schema("ReplayContext.elapsedMs|type"), "integer"),
+    "every frame gets an optional field": (schema("FrameEnvelope.trace_id"), STRING),
+    "a stream loses a kind of event": (schema("DialectEvent|oneOf|1"), GONE),
+}
+RESPELLED = {
+    "a description changes": (schema("RunRequest|description"), "Other words."),
+    "a union is reordered": (schema("WorkflowFrame|oneOf"), lambda variants: variants[::-1]),
+    "a reference is inlined": (schema("Run.status"), document()["components"]["schemas"]["RunStatus"]),
+    "a reference is wrapped": (schema("Run.status"), {"allOf": [ref("RunStatus")]}),
+    "a type list becomes anyOf": (schema("WorkflowReplayPage.next_cursor"), {"anyOf": [NULL, STRING]}),
+    "a constant becomes an enum": (schema("FinalFrame.kind"), {"type": "string", "enum": ["final"]}),
+}
+
+
+def changed(path, change):
+    node = root = json.loads(document_bytes())
+    *steps, last = (int(step) if step.isdecimal() and len(step) == 1 else step for step in path.split("|"))
+    for step in steps:
+        node = node[step]
+    if change is GONE:
+        del node[last]
+    else:
+        node[last] = change(node[last]) if callable(change) else change
+    return root
+
+
+@pytest.mark.parametrize("name", BREAKING | HARMLESS | RESPELLED)
+def test_a_planted_change_is_judged_rightly(name):
+    changes = compare(document(), changed(*(BREAKING | HARMLESS | RESPELLED)[name]))
+    assert any(change.breaks for change in changes) == (name in BREAKING), changes
+    assert bool(changes) == (name not in RESPELLED), changes
+
+
+def test_the_command_compares_with_a_git_ref_or_the_baseline(tmp_path):
+    for folder in ("openapi", "schemas", "scripts"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    commit = "git init -q && git add . && git -c user.name=t -c user.email=t@example.com commit -qm t"
+    subprocess.run(commit, shell=True, cwd=tmp_path, check=True)
+
+    def compat(*arguments):
+        command = [sys.executable, "-m", "contractdiff", *arguments]
+        result = subprocess.run(command, cwd=tmp_path / "scripts", capture_output=True, text=True)
+        return result.returncode, result.stdout + result.stderr
+
+    assert compat("HEAD") == (0, "0 breaking and 0 harmless changes.\n")
+    file = tmp_path / "schemas/executions/step.recorded.json"
+    file.write_text(file.read_text().replace('"required": [', '"required": ["model", '))
+    for code, output in (compat("HEAD"), compat()):
+        assert code == 1
+        assert "BREAKING  StepRecordedEvent.model: is now required, in a request" in output
+    assert compat("--accept")[0] == compat()[0] == 0
+    assert compat("no-such-ref")[0] == 2

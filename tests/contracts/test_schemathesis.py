@@ -1,0 +1,40 @@
+"""Schemathesis's own command, whose boundary cases the conformance suite does not send."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support.workflows import frame, frames, record
+
+CONFIG = """
+generation.allow-extra-parameters = false  # OpenAPI lets a server ignore unknown ones.
+
+# A schema cannot say that a cursor must be one that the server gave, or that a frame must name its own run.
+[[operations]]
+include-path-regex = "/workflows/|/ledger/streams$|/api/events|/agent/|/storage/objects$"
+checks.positive_data_acceptance.expected-statuses = ["2xx", "400", "401", "403", "404", "409"]
+
+[[operations]]
+include-path-regex = "/replay/"
+parameters = { "path.run_id" = "run" }
+
+[[operations]]
+include-path-regex = "/ledger/streams/"
+exclude-method = "DELETE"
+parameters = { "path.api" = "workflows", "path.id" = "run" }
+"""
+
+
+def test_schemathesis_finds_nothing(server, client, tmp_path):
+    """Routes that start work or follow a stream would keep it waiting; the conformance suite bounds those."""
+    record(client, "run", [*frames(3), frame(4, "final")])
+    (tmp_path / "schemathesis.toml").write_text(CONFIG)
+    contract = client.get("/openapi.json").json()
+    contract["components"]["parameters"]["TenantId"]["schema"] = {"type": "string", "enum": [client.tenant]}
+    (tmp_path / "contract.json").write_text(json.dumps(contract))
+    command = [Path(sys.executable).with_name("schemathesis"), "run", "contract.json", "--url", server.url]
+    options = ["--header", f"Authorization: Bearer {client.token}", "--max-examples", "10", "--seed", "1"]
+    options += ["--phases", "coverage,fuzzing", "--include-tag", "workflows", "--include-tag", "system"]
+    result = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-6000:]
