@@ -1,8 +1,6 @@
 """Reads streams as facts, and keeps the latest readings, so that a stream is translated once."""
 
 import asyncio
-import time
-from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -12,12 +10,11 @@ from replay_impl.ledger.chain import ChainCheck
 from replay_impl.neutral.facts import Told
 from replay_impl.neutral.translation import Headline, Translation
 from replay_impl.problems import Problem
+from replay_impl.recent import Recent
 from replay_impl.settings import Settings
 
 T = TypeVar("T")
 
-MAX_READINGS = 100
-MAX_AGE_SECONDS = 600
 MAX_SUMMARIES = 10_000
 
 
@@ -36,13 +33,15 @@ class Story:
 class _Reading:
     translation: Translation
     chain: ChainCheck
-    began: float = field(default_factory=time.monotonic)
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     settled: list[Told] = field(default_factory=list)
     read_to: int = 0
     first_hash: str = ""
     story: Story | None = None
     views: dict[Any, Any] = field(default_factory=dict)
+
+    def size(self) -> int:
+        return self.story.stream.size if self.story else 0
 
     def take(self, records: list[Record]) -> None:
         self.chain.feed(records)
@@ -58,10 +57,8 @@ class _Reading:
     def tell(self, head: Stream) -> None:
         facts = sorted([*self.settled, *self.translation.unsettled()], key=lambda told: told.place.sequence)
         holds = self.chain.against_head(head.sequence, head.hash) is None
-        self.story, self.views = (
-            Story(head, self.translation.headline(head), facts, holds, self.first_hash),
-            {},
-        )
+        self.story = Story(head, self.translation.headline(head), facts, holds, self.first_hash)
+        self.views = {}
 
 
 class Stories:
@@ -71,7 +68,7 @@ class Stories:
         self.translations = translations
         self._ledger = ledger
         self._max_bytes = settings.max_view_bytes
-        self._readings: OrderedDict[int, _Reading] = OrderedDict()
+        self._readings: Recent[int, _Reading] = Recent(_Reading.size, self._max_bytes)
         self._summaries: dict[tuple[Any, int, int], Any] = {}
 
     async def view(self, head: Stream, fold: Callable[[Story], T], *, anew: bool = False) -> T:
@@ -80,11 +77,9 @@ class Stories:
             detail = f"{head.key} is over the {self._max_bytes} bytes that another API's view is made of."
             raise Problem(409, "view_too_large", detail)
         reading = self._readings.get(head.uid)
-        if reading is None or anew or time.monotonic() - reading.began > MAX_AGE_SECONDS:
-            reading = self._readings[head.uid] = _Reading(
-                self.translations[head.key.api](), ChainCheck(head.key)
-            )
-        self._readings.move_to_end(head.uid)
+        if reading is None or anew:
+            fresh = _Reading(self.translations[head.key.api](), ChainCheck(head.key))
+            reading = self._readings.put(head.uid, fresh)
         try:
             async with reading.lock:
                 if reading.story is None or reading.story.stream.revision < head.revision:
@@ -97,10 +92,10 @@ class Stories:
                 view: T = reading.views[fold]
                 return view
         except BaseException:
-            self._readings.pop(head.uid, None)
+            self._readings.drop(head.uid)
             raise
         finally:
-            self._evict()
+            self._readings.trim()
 
     async def summary(self, head: Stream, fold: Callable[[Story], T]) -> T:
         """A small view, kept long after its reading, for lists. Of a stream too large, it has no facts."""
@@ -113,11 +108,3 @@ class Stories:
                 del self._summaries[next(iter(self._summaries))]
         summary: T = self._summaries[key]
         return summary
-
-    def _evict(self) -> None:
-        sizes = {
-            uid: reading.story.stream.size if reading.story else 0 for uid, reading in self._readings.items()
-        }
-        total = sum(sizes.values())
-        while len(self._readings) > MAX_READINGS or total > self._max_bytes:
-            total -= sizes[self._readings.popitem(last=False)[0]]
