@@ -7,7 +7,6 @@ from typing import NamedTuple
 from contractdiff.schemas import Effect, SchemaDiff
 from contractgen.bundle import Json, operations, resolve
 
-ROLES = ("viewer", "member", "admin", "owner")
 BREAKING = {"request": Effect.NARROWS, "response": Effect.WIDENS}
 
 
@@ -50,7 +49,7 @@ class _Comparison:
             old, new = before[key][1], after[key][1]
             if old["operationId"] != new["operationId"]:
                 yield Change(True, route, f"operationId, an SDK's name for it, is now {new['operationId']}")
-            yield from _access(route, old, new)
+            yield from _access(route, old, new, self._new["components"]["schemas"]["Role"]["enum"])
             yield from self._parameters(route, old["parameters"], new["parameters"])
             bodies = (
                 resolve(self._old, old.get("requestBody", {})),
@@ -116,7 +115,8 @@ def _requirement(place: str, old: Json, new: Json) -> Iterator[Change]:
         yield Change(required, place, "is now required" if required else "is now optional")
 
 
-def _access(route: str, old: Json, new: Json) -> Iterator[Change]:
+def _access(route: str, old: Json, new: Json, roles: list[str]) -> Iterator[Change]:
+    """`roles` run from the least to the most trusted."""
     if old["security"] != new["security"]:
         still_met = not new["security"] or (
             old["security"] and all(way in new["security"] for way in old["security"])
@@ -124,7 +124,6 @@ def _access(route: str, old: Json, new: Json) -> Iterator[Change]:
         yield Change(not still_met, route, "takes other credentials")
     before, after = old.get("x-replay-access"), new.get("x-replay-access")
     if before and after and before != after:
-        stricter = before["scope"] != after["scope"] or ROLES.index(after["role"]) > ROLES.index(
-            before["role"]
-        )
+        admitted = roles[roles.index(after["role"]) :]
+        stricter = before["scope"] != after["scope"] or before["role"] not in admitted
         yield Change(stricter, route, f"now needs the scope {after['scope']} and the role {after['role']}")
