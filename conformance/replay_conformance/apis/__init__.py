@@ -1,6 +1,7 @@
 """The requirements of the five APIs."""
 
 from replay_conformance.apis import executions, runs, sessions, shared, threads, workflows
+from replay_conformance.apis import session_context as session_context  # It adds to `sessions.api`.
 
 APIS = {
     api.name: shared.complete(api)
