@@ -1,0 +1,52 @@
+"""What an earlier release stored opens whole."""
+
+import json
+
+import pytest
+
+from tests.formats import snapshot
+from tests.formats.snapshot import FOLDER, STREAMS, TENANT
+from tests.support import executions, runs, workflows
+from tests.support.client import Client
+
+FORMATS = range(1, len(snapshot.migrations("sqlite")) + 1)
+
+
+def load(backend, version):
+    return json.loads((FOLDER / f"{backend}-{version}.json").read_text())
+
+
+def known_part(answer, earlier):
+    """The answer without the fields that were added since."""
+    if isinstance(answer, dict) and isinstance(earlier, dict):
+        return {name: known_part(answer[name], earlier[name]) for name in answer if name in earlier}
+    if isinstance(answer, list) and isinstance(earlier, list) and len(answer) == len(earlier):
+        return list(map(known_part, answer, earlier))
+    return answer
+
+
+def assert_same_answers(client, stored):
+    for path, earlier in stored["answers"]:
+        assert known_part(client.unchecked().get(path).json(), earlier) == earlier, path
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_a_database_answers_as_it_did_and_takes_more(deployment, version):
+    stored = load(snapshot.backend_of(deployment.database_url), version)
+    snapshot.restore(stored, deployment)
+    client = Client(deployment.start(), TENANT)
+    assert_same_answers(client, stored)
+    assert runs.download(client, stored["object_id"]).content == snapshot.UPLOAD
+    assert "deleted by ada" in client.get(f"{STREAMS}/workflows/deleted", 404).json()["detail"]
+    executions.record(client, "e", executions.step(1), expect=409)
+    workflows.record(client, **snapshot.KEYED_APPEND)
+    workflows.record(client, "open", workflows.frames(1, start=3))
+    assert workflows.streamed(client, "open") == workflows.frames(3)
+    deployment.cli("verify")
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_an_export_restores_and_answers_as_it_did(deployment, version):
+    stored = load("sqlite", version)
+    deployment.cli("import", "-", stdin="\n".join([*stored["export"], ""]).encode())
+    assert_same_answers(Client(deployment.start(), TENANT), stored)
