@@ -120,6 +120,13 @@ def test_saved_answers_import_as_what_they_showed(server, client, tmp_path):
         assert other.get(shown).json() == client.get(shown).json()
 
 
+def test_saved_steps_alone_are_refused_with_what_to_save_instead(server, client):
+    executions.record(client, "job", executions.started(), executions.step(0))
+    saved = client.get("/api/v1/executions/job/steps").content
+    refusal = server.cli("import", "-", "--id", "copy", "--tenant", client.tenant, stdin=saved, check=False)
+    assert "steps without their execution; save the execution or its export" in refusal.stderr
+
+
 def test_standard_input_needs_an_id_where_the_events_name_none(server, client):
     piped = {"stdin": gzip.compress(SSE.encode("utf-16"))}
     assert "pass --id" in server.cli("import", "-", check=False, **piped).stderr
