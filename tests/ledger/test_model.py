@@ -93,7 +93,7 @@ def test_the_ledger_behaves_as_its_model(new_database):
         def read(self, name, after, limit):
             part = run(self.ledger.read(self.key(name), after, limit))
             expected = self.model.events.get(name)
-            assert (part and part.payloads) == (expected and expected[after : after + limit])
+            assert (part and list(part.payloads)) == (expected and expected[after : after + limit])
             assert not part or run(self.ledger.verify(part.stream)) is None
 
         @rule()

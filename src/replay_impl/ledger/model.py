@@ -70,7 +70,7 @@ class Slice(NamedTuple):
 
     stream: Stream
     sequences: Sequence[int]
-    payloads: list[bytes]
+    payloads: Sequence[bytes]
     end: int
     """Where the next read starts after."""
 

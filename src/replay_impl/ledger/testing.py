@@ -255,7 +255,7 @@ class BackendSuite:
     async def test_a_delete_ends_readers(self, ledger: Ledger, other: Ledger, key: StreamKey) -> None:
         head = await ledger.write(write(key, b"1"))
         async with aclosing(other.follow(head)) as parts:
-            assert (await anext(parts)).payloads == [b"1"]
+            assert list((await anext(parts)).payloads) == [b"1"]
             await ledger.delete(head, "ada")
             await ledger.write(write(key, b"new 1", b"new 2"))
             assert [part async for part in parts] == []

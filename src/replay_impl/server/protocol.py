@@ -1,4 +1,4 @@
-"""uvicorn's HTTP/1.1, with limits on a request's head, and one write for a small answer."""
+"""uvicorn's HTTP/1.1, with limits on a request's head, and one write for a whole answer."""
 
 import asyncio
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 MAX_HEAD_BYTES = 64 * 1024
-HELD_BYTES = 16 * 1024
 
 
 class _HeadHolder:
@@ -20,11 +19,10 @@ class _HeadHolder:
         if self._head is None and not data.startswith(b"HTTP/1.1 1"):
             self._head = data
             asyncio.get_running_loop().call_soon(self._flush)
-        elif self._head and len(data) <= HELD_BYTES:
-            self._head += data
-            self._flush()
+        elif self._head and not self._transport.is_closing():
+            self._transport.writelines((self._head, data))
+            self._head = b""
         else:
-            self._flush()
             self._transport.write(data)
 
     def close(self) -> None:

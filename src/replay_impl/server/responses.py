@@ -12,7 +12,7 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from replay_contracts.base import Model
-from replay_impl import jsontext
+from replay_impl import jsontext, lines
 
 Chunks = AsyncGenerator[bytes, None]
 
@@ -107,7 +107,7 @@ class EventStream(Streamed):
 
 
 def data_messages(payloads: Sequence[bytes]) -> bytes:
-    return b"data: %b\n\n" % b"\n\ndata: ".join(payloads) if payloads else b""
+    return b"data: %b\n\n" % lines.join(b"\n\ndata: ", payloads) if payloads else b""
 
 
 async def json_array(opening: bytes, groups: AsyncIterable[Sequence[bytes]], closing: bytes) -> Chunks:
@@ -115,7 +115,7 @@ async def json_array(opening: bytes, groups: AsyncIterable[Sequence[bytes]], clo
     pending, separator = opening + b"[", b""
     async for items in groups:
         if items:
-            yield b"".join((pending, separator, b",".join(items)))
+            yield b"".join((pending, separator, lines.join(b",", items)))
             pending, separator = b"", b","
     yield pending + b"]" + closing
 

@@ -1,6 +1,6 @@
 """The workflow replay routes."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 
 from starlette.responses import Response
 
@@ -73,7 +73,7 @@ class WorkflowHandlers(WorkflowsStubs[Call]):
         assert first
         return after, first
 
-    async def _frames(self, first: Slice, until: int | None) -> AsyncIterator[list[bytes]]:
+    async def _frames(self, first: Slice, until: int | None) -> AsyncIterator[Sequence[bytes]]:
         yield first.payloads
         async for part in self._ledger.scan(first.stream, first.end, until):
             yield part.payloads

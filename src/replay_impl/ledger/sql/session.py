@@ -66,7 +66,7 @@ class Session(ABC):
 
     def read_payloads(
         self, stream: Stream, after: int, last: int, max_bytes: int
-    ) -> tuple[Sequence[int], list[bytes]]:
+    ) -> tuple[Sequence[int], Sequence[bytes]]:
         """The sequences and bytes of the events in `(after, last]`, within the byte budget."""
         found = self.run_span("read_payloads", stream, after, last, max_bytes)
         return [row[0] for row in found], [row[1] for row in found]

@@ -13,6 +13,7 @@ from replay_impl import jsontext
 from replay_impl.ledger.batch import StreamUpdate
 from replay_impl.ledger.model import Record, Stream
 from replay_impl.ledger.sql.session import Row, Session, load_queries
+from replay_impl.lines import Lines
 
 
 class SqliteSession(Session):
@@ -30,12 +31,12 @@ class SqliteSession(Session):
 
     def read_payloads(
         self, stream: Stream, after: int, last: int, max_bytes: int
-    ) -> tuple[Sequence[int], list[bytes]]:
+    ) -> tuple[Sequence[int], Sequence[bytes]]:
         [(joined,)] = self.run_span("join_all_payloads", stream, after, last, max_bytes)
-        if joined and last - after == len(payloads := joined.split(b"\n")):
+        if joined and last - after == len(payloads := Lines(joined)):
             return range(after + 1, last + 1), payloads
         [(count, end, joined)] = self.run_span("join_payloads", stream, after, last, max_bytes)
-        if joined and end - after == count == len(payloads := joined.split(b"\n")):
+        if joined and end - after == count == len(payloads := Lines(joined)):
             return range(after + 1, end + 1), payloads
         return super().read_payloads(stream, after, last, max_bytes)
 
