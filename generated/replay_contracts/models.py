@@ -435,7 +435,7 @@ class Receipt(Model):
 
 class RecordedInput(Model):
     """
-    What the run was given. A message whose id is new joins the history.
+    What the run was given, with its `state`, `tools` and `context`. A message whose id is new joins the history.
     """
 
     threadId: str | None = None

@@ -240,6 +240,8 @@ TABLE = [
     ("TH-CANCEL", "a cancel leaves no RUN_ERROR", FEED, edits("-1", GONE)),
     ("TH-AGENT", "a resent message is stored again", "startAgentRun", m.rewrites_body(
         lambda body: body | {"messages": [body["messages"][0] | {"id": body["runId"]}]})),
+    ("TH-AGENT-INPUT", "a run's context is not stored", "startAgentRun", m.rewrites_body(
+        lambda body: body | {"context": []})),
     ("TH-LIST", "threads have no preview", "listThreads", edits("threads.*.preview", "")),
     ("TH-PRIVATE", "a colleague can read a thread's ledger", "getStreamEvents", OWNER),
     ("TH-BAD-DATE", "a bad date is ignored", HISTORY, instead_of(400, ignores("before")), False),

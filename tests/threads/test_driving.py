@@ -37,6 +37,8 @@ class Agent:
         order = body["messages"][-1]["content"]
         if order in ("500", "html"):
             return reply(request, 500 if order == "500" else 200, b"<h1>secret</h1>", "text/html")
+        if order == "unframed":
+            return reply(request, 200, b'{"type":"RUN_STARTED"}\n\n', "text/event-stream")
         events = run(*text(f"answer-{body['runId']}", "Hel", "lo"), thread="theirs", name="theirs")
         lines = [
             b"data: %b\r\n\r\n" % json.dumps(event, indent=1).replace("\n", "\rdata:").encode()
@@ -183,3 +185,23 @@ def test_an_absent_or_unreachable_agent_is_named(tmp_path):
                 "agent_unreachable",
             ]
         client.colleague(user="bo", role="member").post(RUNS, ask("fine"), 404)
+
+
+def test_a_runs_input_is_kept_with_its_edits_and_without_forwarded_props(client):
+    given = {"state": {"berth": 7}, "tools": [], "context": [{"description": "tide", "value": "high"}]}
+    for name, words in enumerate(["fine", "edited \ud83d", "edited \ud83d", "fine"]):
+        question = {"id": "same", "role": "user", "content": words}
+        request = {"threadId": "t", "runId": str(name), "messages": [question], **given}
+        client.post(RUNS, request | {"forwardedProps": {"key": "hush"}}, 202)
+        stored = feed(client, protocol="ag-ui", runId=str(name))[0].json["input"]
+        assert stored == request | ({"messages": []} if name == 2 else {})
+    assert "hush" not in client.get("/api/v1/ledger/streams/threads/t/export").text
+    assert [content for role, content in said(client) if role == "user"] == ["fine"]
+    steps = client.get("/api/sessions/t/replay", source="threads", eventTypes="llm_call").json()["steps"]
+    asked = [[m["content"] for m in step["event"]["payload"].get("messages") or ()] for step in steps]
+    assert asked == [["fine"], ["edited \ud83d"], [], ["fine"]]
+
+
+def test_an_agent_that_does_not_frame_its_events_is_told_how(client):
+    client.post(RUNS, ask("unframed"), 202)
+    assert "held no event: each is a line `data: " in feed(client)[-1].json["message"]

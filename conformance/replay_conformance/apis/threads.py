@@ -8,7 +8,7 @@ from replay_conformance.exchange import SSE, Exchange
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, holds, needs, require, rising, same
+from replay_conformance.verdicts import holds, needs, require, rising, same
 from replay_contracts.documents import examples, variants
 
 EVENTS, HISTORY, SIGN, START = "streamThreadEvents", "getThreadHistory", "getAttachmentUrl", "startAgentRun"
@@ -333,40 +333,6 @@ async def cancel(probe: Probe) -> None:
     (await probe.call("cancelAgentRun", thread_id=name)).expect(200)
     same([event["type"] for event in (await feed(probe)).events[4:]], ["RUN_ERROR"], "the last types")
     holds((await probe.read(HISTORY))["snapshot"]["messages"], [{"content": "Is i"}], "messages")
-
-
-@api.full(
-    "AGENT", "A run of the agent streams from `RUN_STARTED` to its end, and a resent message is stored once."
-)
-async def agent(probe: Probe) -> None:
-    name, question = probe.new_id(), {"id": "question", "role": "user", "content": "Say hello."}
-    for run_id in ("first", "second"):
-        body: dict[str, Any] = {
-            "threadId": name,
-            "runId": run_id,
-            "messages": [question],
-            "tools": [],
-            "context": [],
-            "state": {},
-        }
-        answer = await probe.call(
-            START, body=body | {"forwardedProps": {}}, reading=Reading(seconds=probe.config.run_timeout)
-        )
-        if answer.status == 503:
-            raise Lacks("a deployment with an agent")
-        kinds = [event["type"] for event in answer.expect(200).events]
-        require(
-            kinds[:1] == ["RUN_STARTED"] and kinds[-1] in ("RUN_FINISHED", "RUN_ERROR"),
-            "the types",
-            "a whole run",
-            kinds,
-        )
-    messages = (await probe.read(HISTORY, threadId=name))["snapshot"]["messages"]
-    same(
-        [message["content"] for message in messages if message["role"] == "user"],
-        ["Say hello."],
-        "the user's messages",
-    )
 
 
 @api.full("LIST", "The user's threads are listed with a preview, the last used first.")

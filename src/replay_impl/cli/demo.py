@@ -50,7 +50,7 @@ Profile a CSV file in a real process, and watch it run:
     -H "Authorization: Bearer $TOKEN" -H "Content-Type: application/json" \\
     -d '{{"document_ids": ["{document}"]}}'
 
-Talk to the agent ({agent}), then read the history:
+Talk to the agent ({agent}), with a new message id each time, then read the history:
   curl -N {url}/api/v1/agent/runs -H "Accept: text/event-stream" \\
     -H "Authorization: Bearer $TOKEN" -H "Content-Type: application/json" \\
     -d '{{"threadId": "hello", "runId": "1", "messages": [{{"id": "1", "role": "user", "content": "Ahoy"}}]}}'

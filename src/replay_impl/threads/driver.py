@@ -23,6 +23,7 @@ from replay_impl.threads.vocabulary import (
     CANCELED,
     THREADS,
     active_run,
+    is_news,
     make_event,
     mark_name,
     record,
@@ -67,29 +68,30 @@ class Driver:
                 await self._agent.close()
 
     async def start(self, key: StreamKey, origin: Origin, request: RunAgentInput, body: bytes) -> Stream:
-        """Store `RUN_STARTED`, with the messages that are new, and drive the run from there on."""
+        """Store `RUN_STARTED`, with the input and its new messages, and drive the run from there on."""
         if not self._settings.agent_url:
             raise unavailable(
                 "no_agent", "No agent is configured: the operator must set REPLAY_AGENT_URL.", 60
             )
-        texts = jsontext.items(bytes(jsontext.members(body)["messages"]))
+        given = _without_nulls(body)
+        given.pop("forwardedProps", None)  # Clients pass credentials in it, and the ledger never forgets.
+        texts = jsontext.items(bytes(given["messages"]))
         messages = {
-            message.id: _without_nulls(text) for message, text in zip(request.messages, texts, strict=True)
+            message.id: (jsontext.loads(text), _without_nulls(text))
+            for message, text in zip(request.messages, texts, strict=True)
         }
 
         def plan(current: Current) -> Change:
             require_owner(key, current, origin)
             if current.stream and active_run(current.stream.listing) is not None:
                 raise run_is_active(key)
-            new = [
-                message for name, message in messages.items() if mark_name("seen", name) not in current.marks
-            ]
+            new = [exact for message, exact in messages.values() if is_news(message, current)]
             ids = {"threadId": key.id, "runId": request.runId}
             parent = {"parentRunId": request.parentRunId} if request.parentRunId else {}
-            event = make_event(RUN_STARTED, **ids, **parent, input={**ids, "messages": new})
+            event = make_event(RUN_STARTED, **ids, **parent, input=given | {"messages": new})
             if len(event.data) > (limit := self._settings.max_event_bytes):
                 raise Problem(
-                    413, "event_too_large", f"The new messages are over the size limit of {limit} bytes."
+                    413, "event_too_large", f"The run's input is over the size limit of {limit} bytes."
                 )
             change = record(current, [event], origin.principal.user)
             return replace(change, listing=replace(change.listing, label=DRIVEN))
@@ -141,5 +143,5 @@ def _record(events: list[Event], current: Current) -> Change:
     return record(current, events)
 
 
-def _without_nulls(message: bytes) -> dict[str, Any]:
-    return {name: raw for name, raw in jsontext.members(message).items() if raw != jsontext.NULL}
+def _without_nulls(text: bytes) -> dict[str, Any]:
+    return {name: raw for name, raw in jsontext.members(text).items() if raw != jsontext.NULL}

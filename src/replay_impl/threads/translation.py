@@ -35,6 +35,7 @@ class ThreadTranslation(Translation):
         self._texts: dict[str, tuple[str, list[str]]] = {}
         self._tools: dict[str, tuple[Place, facts.Call, list[str]]] = {}
         self._seen: set[str] = set()
+        self._questions: dict[str, str] = {}
         self._asked: list[Json] = []
         self._ending: list[Told] = []
 
@@ -74,10 +75,18 @@ class ThreadTranslation(Translation):
                 )
             else:
                 self._ending = [] if kind == kinds.RUN_STARTED else self._ending
-                for message in filter(is_shown, carried_messages(part)):
-                    if message["id"] not in self._seen:
-                        self._seen.add(message["id"])
-                        yield self._heard(message["role"], text_of(message.get("content")))
+                yield from self._carried(part)
+
+    def _carried(self, part: Json) -> Iterator[Fact]:
+        """Each message once, and a user's again whenever a run is given it with other text."""
+        for message in filter(is_shown, carried_messages(part)):
+            name, text = message["id"], text_of(message.get("content"))
+            edited = part["type"] == kinds.RUN_STARTED and self._questions.get(name, text) != text
+            if message["role"] == "user":
+                self._questions[name] = text
+            if edited or name not in self._seen:
+                self._seen.add(name)
+                yield self._heard(message["role"], text)
 
     def unsettled(self) -> Iterator[Told]:
         yield from (

@@ -51,7 +51,7 @@ class _Run:
         self.ended = False
         self._settings = settings
         self._ids = {"threadId": thread_id, "runId": run_id}
-        self._started = False
+        self.started = False
         self._open: set[tuple[str, str]] = set()
 
     def accept(self, messages: Iterable[Message]) -> Iterator[Event]:
@@ -78,9 +78,9 @@ class _Run:
 
     def _check_order(self, event: Event) -> None:
         kind = event.value["type"]
-        if (kind == RUN_STARTED) == self._started and kind != "RUN_ERROR":
+        if (kind == RUN_STARTED) == self.started and kind != "RUN_ERROR":
             raise _broken("a run has one RUN_STARTED, as its first event")
-        self._started, self.ended = True, kind in RUN_ENDS
+        self.started, self.ended = True, kind in RUN_ENDS
         for field, opening, middle, closing in BRACKETS:
             if kind in (opening, middle, closing):
                 name = (field, event.value[field])
@@ -154,6 +154,9 @@ class Agent:
                 raise AgentFailure(
                     "agent_too_large", f"The agent sent over {settings.max_run_output_bytes} bytes."
                 )
+            if not chunk and not run.started:
+                advice = "each is a line `data: {...}` and then an empty line"
+                raise AgentFailure("agent_disconnected", f"The agent's stream held no event: {advice}.")
             if not chunk:
                 raise AgentFailure("agent_disconnected", "The agent's stream ended before its run did.")
             events: list[Event] = []

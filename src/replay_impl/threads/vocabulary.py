@@ -5,7 +5,7 @@
 | `runs` | each run's start |
 | `run/ID` | one run's start and end |
 | `call/ID` | a tool call's start |
-| `seen/ID` | a message of any kind, so that a client's resending it stores nothing |
+| `seen/ID` | a message of any kind, so that resending it stores nothing; for a user's, its text's digest |
 | `message/ID` | a message of the history; the value is its day mark's name |
 | `day/DAY/SEQ` | each start and end of that message, or the event that holds it whole |
 """
@@ -71,6 +71,16 @@ def wanted_marks(events: Sequence[Event]) -> set[str]:
     ids = {message["id"] for event in events for message in carried_messages(event.value)}
     ids |= {event.value.get("messageId") or "" for event in events if event.value["type"].startswith("TEXT_")}
     return {mark_name("message", name) for name in ids}
+
+
+def is_news(message: Json, current: Current) -> bool:
+    """Whether a client's message is not stored yet, or is a user's whose text was edited."""
+    seen = current.marks.get(mark_name("seen", message["id"]))
+    return seen is None or seen.value not in ("", _wording(message))
+
+
+def _wording(message: Json) -> str:
+    return index_name(text_of(message.get("content"))) if message["role"] == "user" else ""
 
 
 class Threads(Vocabulary):
@@ -143,7 +153,7 @@ class _Fold:
         if event["type"] in (RUN_STARTED, *RUN_ENDS):
             self._add_boundary(index, event)
         for message in carried_messages(event):
-            self._mark(mark_name("seen", message["id"]))
+            self._mark(mark_name("seen", message["id"]), _wording(message))
             if is_shown(message) and mark_name("message", message["id"]) not in self._known:
                 self._place(message["id"], message["role"], WHOLE)
                 self._add_to_preview(message["id"], text_of(message.get("content")))

@@ -57,14 +57,19 @@ export function foldThread(transcript, event) {
     transcript.note(...NOTES[type](event));
   } else if (type === "RUN_STARTED" || type === "MESSAGES_SNAPSHOT") {
     for (const message of (type === "RUN_STARTED" ? event.input : event)?.messages ?? [])
-      carry(transcript, message);
+      carry(transcript, message, type === "RUN_STARTED");
   }
 }
 
-/** Clients resend every message each turn; only a new one is shown. */
-function carry(transcript, message) {
+/** Clients resend every message each turn; only a new one is shown, or a question that was edited. */
+function carry(transcript, message, asked) {
   const text = contentOf(message.content);
-  if (message.role === "tool") {
+  const questions = (transcript.state.questions ??= new Map());
+  const edited = asked && (questions.get(message.id) ?? text) !== text;
+  if (message.role === "user") questions.set(message.id, text);
+  if (edited) {
+    transcript.message("user", text, { byline: "edited", attachments: attachmentsOf(message) ?? [] });
+  } else if (message.role === "tool") {
     const call = transcript.item(`tool ${message.toolCallId}`, { kind: "tool" });
     if (call.output == null) transcript.patch(call, { output: text, status: "completed" });
   } else if (
