@@ -54,7 +54,7 @@ def check(
     keep: Annotated[bool | None, _option("Leave that data, so that curl lines still work.", "--keep")] = None,
     fuzz: Annotated[bool | None, _option("Run Schemathesis.", default="fuzz")] = None,
     config: Annotated[
-        Path | None, _option("A TOML file: ids, addresses, and any flag.", variable="CONFIG")
+        Path | None, _option("A TOML file: ids, addresses, limits and waivers.", variable="CONFIG")
     ] = None,
     header: Annotated[list[str] | None, _option("'NAME: VALUE', sent with every request.")] = None,
     waive: Annotated[list[str] | None, _option("'ID=REASON', for a known deviation.")] = None,

@@ -105,7 +105,11 @@ def load_config(file: Path | None, **flags: Any) -> Config:
     try:
         config = msgspec.convert(values, Config)
     except msgspec.ValidationError as error:
-        raise CannotTest(f"The configuration is not valid: {error}") from None
+        table = ApiConfig if " - at " in str(error) else Config
+        known = (
+            f". The keys are {', '.join(table.__struct_fields__)}." if "unknown field" in str(error) else ""
+        )
+        raise CannotTest(f"The configuration is not valid: {error}{known}") from None
     for url in (config.url, *filter(None, (config.of(api).url for api in APIS))):
         _check_url(url)
     if not all(secret.isprintable() for secret in config.secrets()):

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from replay_conformance.config import CannotTest
 from replay_conformance.probe import Probe, Subject, operation
 from replay_conformance.verdicts import Lacks
 
@@ -86,7 +87,10 @@ class Api:
     async def find_subject(self, probe: Probe) -> Subject:
         """The configured id; else a recording of the suite's own; else one from a list."""
         if given := probe.config.of(self.name).id:
-            return Subject(self.ids_for(probe, given))
+            subject = Subject(self.ids_for(probe, given))
+            if (await probe.call(self.read, **subject.ids)).status == 404:
+                raise CannotTest(f"The id {given!r} under [{self.name}] in --config is 404 to this token.")
+            return subject
         lacking = "--allow-writes"
         if probe.config.allow_writes:
             try:

@@ -10,9 +10,12 @@ from xml.etree import ElementTree
 
 import pytest
 
+from replay_conformance.config import CannotTest, load_config
 from replay_conformance.reports import files
 from tests.conformance.faults import FAULTS
 from tests.conformance.suite import command, through_proxy, token_flags, tokens, troubles
+from tests.support import executions
+from tests.support.client import Client
 from tests.support.mock_http import mock_http, reply
 from tests.support.postgres import free_port
 
@@ -144,3 +147,26 @@ def test_a_wrong_invocation_is_exit_2(tmp_path, arguments, message):
     result = command(tmp_path, f"http://127.0.0.1:{free_port()}", *arguments)
     assert result.returncode == 2
     assert message in result.stdout + result.stderr
+
+
+def test_the_testers_mistakes_are_not_laid_at_the_servers_door(demo):
+    mistyped = through_proxy(demo, apis=["workflows"], workflows={"id": "typo"})
+    assert (mistyped.exit_code, mistyped.counts["failed"]) == (2, 0)
+    assert "'typo' under [workflows]" in mistyped.obstacles[0]
+
+    member = Client(demo, role="member")
+    report = through_proxy(demo, token=member.token, allow_writes=True, only=["EX-DELETE", "EX-TOTALS"])
+    assert (report.exit_code, report.results[-1].details) == (0, {"needs": "a token that may delete"})
+
+    executions.record(member, "backwards", executions.started("2026-04-01T00:00:00Z"), executions.finished())
+    report = through_proxy(demo, token=member.token, only=["EX-FILTER-TIME"], executions={"id": "backwards"})
+    assert report.counts["passed"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "key"), [("allow-writes = true", "allow_writes"), ("[runs]\nrun = 1", "workspace_id")]
+)
+def test_an_unknown_key_is_answered_with_the_known_ones(tmp_path, text, key):
+    (tmp_path / "ids.toml").write_text(text)
+    with pytest.raises(CannotTest, match=f"unknown field .* The keys are .*{key}"):
+        load_config(tmp_path / "ids.toml", url="http://127.0.0.1", token="t")

@@ -163,11 +163,13 @@ async def filter_workflow(probe: Probe) -> None:
 async def filter_time(probe: Probe) -> None:
     await variety(probe)
     summary = (await probe.read(DETAIL))["summary"]
-    first = datetime.fromisoformat(summary["started_at"]) - timedelta(seconds=1)
-    last = datetime.fromisoformat(summary.get("completed_at") or summary["started_at"]) + timedelta(seconds=1)
+    times = [
+        datetime.fromisoformat(summary[name]) for name in ("started_at", "completed_at") if summary.get(name)
+    ]
+    first, last = min(times) - timedelta(seconds=1), max(times) + timedelta(seconds=1)
     page = await listed(probe, start_time=first.isoformat(), end_time=last.isoformat())
     for each in page["executions"]:
-        started, ended = (
+        started, ended = sorted(  # A producer's clock may have been set back.
             datetime.fromisoformat(each.get(name) or last.isoformat())
             for name in ("started_at", "completed_at")
         )
@@ -314,7 +316,9 @@ for _part in WITHHELD:
 @api.must("DELETE", "A deleted execution is gone from its routes and from the list.")
 async def delete(probe: Probe) -> None:
     recorded = await api.known(probe, events)
-    (await probe.call("deleteExecution", **probe.ids)).expect()
+    answer = await probe.call("deleteExecution", **probe.ids)
+    needs(answer.status != 403, "a token that may delete")
+    answer.expect()
     (await probe.call(DETAIL, **probe.ids)).expect(400, 404, 410)
     same((await listed(probe, workflow_id=recorded[0]["workflow_id"]))["executions"], [], "the list")
 
