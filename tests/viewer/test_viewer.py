@@ -81,6 +81,21 @@ def test_the_demos_link_signs_in_and_the_list_filters(page, demo):
     expect(page.get_by_text("No recording matches")).to_be_visible()
 
 
+def test_a_recording_is_found_by_id_and_shows_an_edited_question(page, client):
+    for words in ("High tide?", "Low tide?", "Low tide?"):
+        started, finished = threads.run()
+        question = {"id": "same", "role": "user", "content": words}
+        threads.record(client, [started | {"input": {"messages": [question]}}, finished])
+    transcript = visit(page, client)
+    page.get_by_label("Name").fill("t")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Thread t").click()
+    expect(transcript.get_by_text("tide?")).to_have_text(["High tide?", "Low tide?"])
+    page.get_by_role("tab", name="Events").click()
+    page.keyboard.press("ArrowLeft")
+    at(page, 5, 6)
+
+
 @pytest.mark.parametrize(
     ("api", "name", "words", "step"),
     [

@@ -1,6 +1,6 @@
 // The list of all recordings.
 
-import { get, url } from "./api.js";
+import { get, path, url } from "./api.js";
 import { el, empty, failed, fill, h, latest, loading, pill } from "./dom.js";
 import { SOURCES, cost, counted, duration, moment, number } from "./format.js";
 
@@ -21,7 +21,7 @@ export function listPage(page, parameters) {
     { onchange: () => go(0), onsubmit: (event) => event.preventDefault() },
     field("Kind", "source", "select", {}, options("All", SOURCES)),
     field("Status", "status", "select", {}, options("Any", STATUSES)),
-    field("Name", "name", "input", { type: "search", placeholder: "Workflow or agent, exactly" }),
+    field("Name", "name", "input", { type: "search", placeholder: "Workflow, agent or id, exactly" }),
     field("From", "from", "input", { type: "date", max: "9999-12-31" }),
     field("To", "to", "input", { type: "date", max: "9999-12-31" }),
   );
@@ -41,7 +41,9 @@ export function listPage(page, parameters) {
         limit: PAGE,
         offset,
       });
+      const links = executions.length ? [] : await linksTo(filters.name.trim(), filters.source);
       if (executions.length) fill(results, table(executions), pager(executions.length, total));
+      else if (links.length) fill(results, empty("Found by its id", ...links));
       else if (offset || Object.values(filters).some(Boolean))
         fill(results, empty("No recording matches", "Widen the filters."));
       else
@@ -79,6 +81,17 @@ export function listPage(page, parameters) {
 
   fill(page, h("div.list", h("h1", "Recordings"), form, results));
   go(Number(parameters.get("offset")) || 0);
+}
+
+/** The recordings with this id. Each API has ids of its own. */
+async function linksTo(id, kind) {
+  if (!/^\w/.test(id)) return [];
+  const link = (source) =>
+    get(path`api/v1/ledger/streams/${source}/${id}`).then(
+      () => [el("a", { href: `#/${source}/${id}` }, `${SOURCES[source]} ${id}`), " "],
+      () => [],
+    );
+  return (await Promise.all((kind ? [kind] : Object.keys(SOURCES)).map(link))).flat();
 }
 
 function table(recordings) {

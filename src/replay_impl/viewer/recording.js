@@ -54,9 +54,13 @@ export async function recordingPage(page, api, id, parameters, signal) {
       const neighbour = tabs.at((index + (key === "ArrowLeft" ? -1 : 1)) % tabs.length);
       if (key === "ArrowLeft" || key === "ArrowRight") (neighbour.click(), neighbour.focus());
     };
+    const onclick = ({ detail: byPointer, currentTarget }) => {
+      open(name);
+      if (byPointer) currentTarget.blur(); // The arrow keys go on moving through the events.
+    };
     return el(
       "button",
-      { role: "tab", onclick: () => open(name), onkeydown },
+      { role: "tab", onclick, onkeydown },
       name[0].toUpperCase() + name.slice(1),
     );
   });
