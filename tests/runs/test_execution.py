@@ -222,3 +222,14 @@ def test_what_is_unknown_is_refused_before_anything_is_queued(server, client):
     for document in ("absent", "../x", upload(stranger, "a.csv", CSV)["object_id"]):
         client.post(f"{configuration.path}/runs", {"document_ids": [document]}, 400, stream=True)
     assert client.get("/api/v1/ledger/streams").json()["streams"] == []
+
+
+def test_an_event_that_breaks_its_schema_becomes_a_warning_that_names_the_field(client):
+    script = """
+        emit("run.table.summary", table_id="t", row_count=7, column_count=1)
+        print(json.dumps({"type": "not an event"}))
+    """
+    lines = payloads(Configuration(client, script).run(), "console.line")
+    broken, other = (line for line in lines if line["scope"] == "run")
+    assert (broken["level"], other["level"]) == ("warning", "info")
+    assert broken["message"].startswith('Not a valid event (payload.source_file: is required): {"type"')

@@ -62,25 +62,34 @@ class Journal:
     def _event(self, scope: str, stream: str, line: Line) -> Event | None:
         if self._bytes_left <= 0:
             return None
-        if (scope, stream) == ("run", "stdout") and (event := self._engine_event(line)):
-            return event
+        fault = None
+        try:
+            if (scope, stream) == ("run", "stdout") and (event := self._engine_event(line)):
+                return event
+        except EventProblem as problem:
+            fault = problem.cause
         if self._lines_left <= 0:
             return None
         self._lines_left -= 1
         message = line.text[:MAX_MESSAGE_BYTES].removesuffix(b"\r").decode(errors="replace")
+        more: dict[str, object] = {}
         if (left_out := line.length - MAX_MESSAGE_BYTES) > 0:
-            return console(
-                scope, f"{message}… [truncated: {left_out} more bytes]", stream, ENGINE, truncated=True
-            )
-        return console(scope, message, stream, ENGINE)
+            message, more["truncated"] = f"{message}… [truncated: {left_out} more bytes]", True
+        if fault:
+            message, more["level"] = f"Not a valid event ({fault}): {message}", "warning"
+        return console(scope, message, stream, ENGINE, **more)
 
     def _engine_event(self, line: Line) -> Event | None:
-        """The line as an event, if it is a valid one and an engine's to send."""
+        """The line as an event, if it is valid and an engine's to send. A known type's fault is raised."""
         if line.length > len(line.text) or not line.text.lstrip().startswith(b"{"):
             return None
         try:
-            [event] = admit([jsontext.compact(line.text)], Runs().check, self._settings)
-        except (jsontext.InvalidJson, EventProblem):
+            [event] = admit([text := jsontext.compact(line.text)], Runs().check, self._settings)
+        except jsontext.InvalidJson:
+            return None
+        except EventProblem as problem:
+            if problem.code == "invalid_event" and Runs().recognises(jsontext.loads(text)):
+                raise
             return None
         kind = event.value["type"]
         of_build = kind.startswith("build.") or (

@@ -51,8 +51,10 @@ async def _check(
     services: Services, api: str, tenant: str, place: Mapping[str, str], options: Mapping[str, Any]
 ) -> None:
     if not (folder_of(services.settings, tenant, place) / MANIFEST).is_file():
+        workspace, name = place["workspace_id"], place["configuration_id"]
+        file = f"{tenant}/{workspace}/{name}/{MANIFEST}"
         raise not_found(
-            "configuration", f"{place['configuration_id']} in the workspace {place['workspace_id']}"
+            "configuration", f"{name} in the workspace {workspace}; an operator adds it as {file}"
         )
     for object_id in options.get("document_ids", ()):
         if await services.objects.find(tenant, object_id) is None:
