@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.server import Server
 from tests.support.workflows import frame, frames, paged, record, run_path, write_ndjson
 
 
@@ -63,3 +64,21 @@ def test_a_files_text_cannot_drive_the_terminal(run_import, tmp_path):
     result = run_import(write_ndjson(tmp_path / "\x1b[2J.ndjson", [frame(kind="\x1b[2J")]), check=False)
     assert result.returncode == 1
     assert "\x1b" not in result.stderr
+
+
+def test_frames_with_no_conversation_are_remarked_on_and_can_be_given_one(client, run_import, tmp_path):
+    events = [frame(1, "final", conversation_id=None)]
+    file = write_ndjson(tmp_path / "bare.ndjson", events)
+    assert "with --id and --conversation" in run_import(file).stderr
+    assert "ended with no conversation" in client.get(run_path("bare", "replay/events"), 409).json()["detail"]
+    assert run_import(file, "--id", "linked", "--conversation", "chat").stderr == ""
+    page = client.get(run_path("linked", "replay/events")).json()
+    assert (page["conversation_id"], page["items"]) == ("chat", events)
+
+
+def test_a_command_says_when_it_makes_a_data_folder(tmp_path):
+    file = write_ndjson(tmp_path / "run.ndjson", frames(1))
+    for command in (["token"], ["import", file]):
+        offline = Server(tmp_path / command[0], signing_key=None)
+        assert f"Made the data folder {offline.settings['data_dir']}." in offline.cli(*command).stderr
+        assert offline.cli(*command).stderr == ""

@@ -41,6 +41,17 @@ def test_damage_is_named_by_stream_and_sequence(server, client, sequence, statem
     assert "sound" not in result.stdout
 
 
+def test_streams_can_be_named_and_an_absent_file_is_not_called_broken(server, client):
+    record(client, "damaged", frames(2))
+    record(client, "sound", frames(3))
+    execute(server.database_url, f"DELETE FROM events WHERE {events_of(client.tenant, 'damaged')}")
+    verify = ("verify", "--tenant", client.tenant)
+    assert "3 events in 1 stream: every chain holds" in server.cli(*verify, "workflows/sound").stdout
+    assert server.cli(*verify, "workflows/damaged", check=False).returncode == 1
+    absent = server.cli("verify", "absent.ndjson", check=False)
+    assert (absent.returncode, absent.stdout.partition(": ")[2]) == (1, "1 file could not be read whole.\n")
+
+
 def test_a_missing_ledger_is_not_taken_for_a_sound_one(deployment):
     result = deployment.cli("verify", check=False)
     assert result.returncode == 2

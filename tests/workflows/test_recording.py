@@ -90,6 +90,7 @@ def item(kind, **fields):
         (frame(delta=7), "delta", '"string" (got 7)'),
         (frame(schema="v2"), "schema", "public_sse_v1"),
         (frame(server_timestamp="today"), "server_timestamp", "date-time"),
+        (frame(server_timestamp="2026-05-04T09:00:00"), "server_timestamp", "with Z or an offset"),
         (frame(raw_event={}), "raw_event", "must not reach browsers"),
         (frame(payload=None), "payload", "must not reach browsers"),
         (frame(workflow={"workflow_run_id": "other"}), "workflow.workflow_run_id", "'other', not run"),

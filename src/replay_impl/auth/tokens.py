@@ -60,6 +60,9 @@ class TokenVerifier:
             claims = await self._decode(token)
         except jwt.ExpiredSignatureError:
             raise unauthorized("expired_token", "The token has expired.") from None
+        except jwt.InvalidSignatureError:
+            detail = "The token is not valid: it was altered, or signed with another key than this server's."
+            raise unauthorized("invalid_token", detail) from None
         except (jwt.PyJWTError, TypeError, ValueError, OverflowError, RecursionError) as error:
             raise unauthorized("invalid_token", f"The token is not valid: {str(error)[:200]}") from None
         grant = read_grant(claims, self._names)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES, Principal
 from replay_impl.cli.inputs import STANDARD_INPUT, chunks_of, explain, label, mention_respelling
-from replay_impl.cli.terminal import Report, complain, count, progress, say
+from replay_impl.cli.terminal import Report, complain, count, progress, remark, say
 from replay_impl.database import configured_ledger
 from replay_impl.files import EventFile, FileProblem
 from replay_impl.ledger import Ledger, archive
@@ -18,6 +18,7 @@ from replay_impl.recording.importer import Importer
 from replay_impl.recording.vocabulary import Origin
 from replay_impl.settings import Settings
 from replay_impl.vocabularies import VOCABULARIES
+from replay_impl.workflows.vocabulary import Workflows, missing_conversation
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Target:
     user: str = LOCAL_USER
     workspace: str | None = None
     configuration: str | None = None
+    conversation: str | None = None
 
 
 def import_files(settings: Settings, files: Sequence[Path], target: Target) -> int:
@@ -46,6 +48,9 @@ def import_files(settings: Settings, files: Sequence[Path], target: Target) -> i
                 for result in results:
                     already = f" ({result.already_stored:,} stored already)" if result.already_stored else ""
                     say(f"{label(file)}: stored {count(result.stored, 'event')} in {result.key}{already}")
+                    run = await ledger.get(result.key) if result.key.api == Workflows.api else None
+                    if run and (advice := missing_conversation(run)):
+                        remark(advice)
         return failed
 
     return asyncio.run(run())
@@ -72,9 +77,8 @@ async def import_file(ledger: Ledger, settings: Settings, file: Path, target: Ta
             raise FileProblem(f"{target.api} are restored from an export only")
         vocabularies = [VOCABULARIES[target.api]] if target.api else list(VOCABULARIES.values())
         principal = Principal(target.user, target.tenant or LOCAL_TENANT, "owner", frozenset(SCOPES))
-        origin = Origin(
-            principal, {"workspace_id": target.workspace, "configuration_id": target.configuration}
-        )
+        place = {"workspace_id": target.workspace, "configuration_id": target.configuration}
+        origin = Origin(principal, place | {"conversation_id": target.conversation})
         importer = Importer(ledger, settings, vocabularies, origin, on_stored)
         stored = await importer.run(lines, source, None if file == STANDARD_INPUT else file.name, target.id)
     mention_respelling(file, importer.respelled)

@@ -11,6 +11,7 @@ from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES
 from replay_impl.cli.options import (
     AnyApi,
     AnyTenant,
+    Api,
     DatabaseUrl,
     DataDir,
     EventApi,
@@ -24,7 +25,7 @@ from replay_impl.cli.options import (
     age,
     duration,
 )
-from replay_impl.cli.terminal import complain
+from replay_impl.cli.terminal import complain, remarking_if_made
 from replay_impl.problems import SetupError
 
 if TYPE_CHECKING:
@@ -121,7 +122,8 @@ def token(
     if settings.oidc_issuer:
         raise SetupError("With REPLAY_OIDC_ISSUER set, the server takes only that issuer's tokens.")
     scopes = SCOPES if scope is None else " ".join(scope).replace(",", " ").split()
-    print(issue_token(load_key(settings), tenant=tenant, user=user, role=role, scopes=scopes, ttl=ttl))
+    with remarking_if_made(settings.data_dir):
+        print(issue_token(load_key(settings), tenant=tenant, user=user, role=role, scopes=scopes, ttl=ttl))
 
 
 @app.command("import")
@@ -134,6 +136,7 @@ def import_(
     api: EventApi = None,
     workspace: Annotated[str | None, typer.Option(help="For run events that name no workspace.")] = None,
     configuration: Annotated[str | None, typer.Option(help="For run events that name none.")] = None,
+    conversation: Annotated[str | None, typer.Option(help="For workflow frames that name none.")] = None,
     tenant: OptionalTenant = None,
     user: User = LOCAL_USER,
     data_dir: DataDir = None,
@@ -144,8 +147,10 @@ def import_(
     from replay_impl.cli.inputs import or_standard_input
 
     settings = _settings(data_dir=data_dir, database_url=database_url)
-    target = Target(id_, api, tenant, user, workspace, configuration)
-    raise typer.Exit(import_files(settings, or_standard_input(files), target))
+    target = Target(id_, api, tenant, user, workspace, configuration, conversation)
+    with remarking_if_made(settings.data_dir):
+        status = import_files(settings, or_standard_input(files), target)
+    raise typer.Exit(status)
 
 
 @app.command()
@@ -178,7 +183,8 @@ def export(
 @app.command()
 def verify(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Exports.", show_default="the ledger")
+        list[Path] | None,
+        typer.Argument(metavar="[FILE|API/ID]...", help="Exports, or streams.", show_default="the ledger"),
     ] = None,
     api: AnyApi = None,
     tenant: AnyTenant = None,
@@ -190,9 +196,9 @@ def verify(
     from replay_impl.cli.verify import verify_files, verify_ledger
 
     settings = _settings(data_dir=data_dir, database_url=database_url)
-    raise typer.Exit(
-        verify_files(settings, files) if files else verify_ledger(settings, Selection(tenant, api))
-    )
+    if not all(str(file.parent) in Api.__members__ and not file.exists() for file in files or ()):
+        raise typer.Exit(verify_files(settings, files or ()))
+    raise typer.Exit(verify_ledger(settings, Selection(tenant, api, list(map(str, files or ())))))
 
 
 @app.command()

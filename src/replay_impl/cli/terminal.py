@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 Report = Callable[[int, int | None], None]
 
@@ -17,6 +18,21 @@ def say(text: str) -> None:
 
 def complain(text: str) -> None:
     print(f"error: {printable(text)}", file=sys.stderr, flush=True)
+
+
+def remark(text: str) -> None:
+    print(f"note: {printable(text)}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def remarking_if_made(data_dir: Path) -> Iterator[None]:
+    """In another folder than the server's, a command starts anew, which is seldom what was meant."""
+    existed = data_dir.exists()
+    yield
+    if not existed and data_dir.exists():
+        remark(
+            f"Made the data folder {data_dir.absolute()}. If a server has another, name it with --data-dir."
+        )
 
 
 def count(number: int, thing: str) -> str:

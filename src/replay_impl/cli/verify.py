@@ -22,6 +22,7 @@ class Tally:
     streams: int = 0
     events: int = 0
     broken: int = 0
+    unread: int = 0
 
     def add(self, key: StreamKey, events: int, fault: Fault | None) -> None:
         self.streams += 1
@@ -31,9 +32,11 @@ class Tally:
             say(f"BROKEN {key} (tenant {key.tenant}) at sequence {fault.sequence}: {fault.reason}")
 
     def finish(self) -> int:
-        verdict = f"{self.broken:,} broken" if self.broken else "every chain holds"
+        faults = [f"{self.broken:,} broken"] if self.broken else []
+        faults += [f"{count(self.unread, 'file')} could not be read whole"] if self.unread else []
+        verdict = ", and ".join(faults) or "every chain holds"
         say(f"Checked {count(self.events, 'event')} in {count(self.streams, 'stream')}: {verdict}.")
-        return 1 if self.broken else 0
+        return 1 if faults else 0
 
 
 def verify_ledger(settings: Settings, selection: Selection) -> int:
@@ -62,5 +65,5 @@ def verify_files(settings: Settings, files: Sequence[Path]) -> int:
                         tally.add(part.header.key, part.header.sequence, part.fault)
         except (FileProblem, archive.BadArchive, OSError) as problem:
             complain(explain(file, problem))
-            tally.broken = tally.broken or 1
+            tally.unread += 1
     return tally.finish()

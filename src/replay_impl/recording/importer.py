@@ -60,7 +60,8 @@ class Importer:
         vocabulary, lines = detect(lines, self.vocabularies, self.settings.max_json_depth)
         with Spool() as spool:
             own_id = self._spool(lines, vocabulary, spool)
-            details = {**self.origin.details, "conversation_id": source.named.get("conversation_id")}
+            conversation = self.origin.details.get("conversation_id") or source.named.get("conversation_id")
+            details = {**self.origin.details, "conversation_id": conversation}
             counts = spool.counts()
             if given_id and len(counts) > 1:
                 raise FileProblem(f"--id names one stream, and the file holds {len(counts)}")

@@ -111,6 +111,10 @@ def _explain(error: jsonschema_rs.ValidationError) -> Violation:
         reason = _not_one_of(kind.options, error.instance)
     elif kind.name == "pattern" and (meaning := _pattern_meanings().get(kind.pattern)):
         reason = f"must be {meaning}{_seen(error.instance)}"
+    elif kind.name == "format" and kind.format == "date-time":
+        reason = (
+            f"must be a date-time with Z or an offset, such as 2026-05-04T09:00:00Z{_seen(error.instance)}"
+        )
     elif kind.name == "not" and isinstance(error.instance, dict):
         banned = [
             name for rule in kind.schema.get("anyOf", [kind.schema]) for name in rule.get("required", [])

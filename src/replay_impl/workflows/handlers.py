@@ -14,7 +14,7 @@ from replay_impl.problems import Problem, invalid_parameter
 from replay_impl.server.call import Call, Services
 from replay_impl.server.recording import record
 from replay_impl.server.responses import EventStream, data_messages, json_array, sized_or_streamed
-from replay_impl.workflows.vocabulary import Workflows
+from replay_impl.workflows.vocabulary import Workflows, missing_conversation
 
 FIRST_STREAMED_FRAMES = 200
 
@@ -62,10 +62,7 @@ class WorkflowHandlers(WorkflowsStubs[Call]):
         after, created_at = (cursor and self._cursors.unseal(cursor, key)) or (0, None)
         first = await self._ledger.read(key, after, limit)
         run = call.visible(first.stream if first else None, "workflow run", run_id)
-        if "conversation_id" not in run.listing.attributes:
-            detail = (
-                f"The run {run_id} has no conversation yet; record a frame or a body with conversation_id."
-            )
+        if detail := missing_conversation(run):
             raise Problem(409, "conversation_missing", detail)
         # The creation time tells this run from a deleted one that had the same id.
         if cursor is not None and created_at != run.created_at:

@@ -5,7 +5,7 @@ from typing import Any
 
 from replay_contracts.base import Event
 from replay_impl import clock
-from replay_impl.ledger import Change, Current, Listing, StreamKey, Write
+from replay_impl.ledger import Change, Current, Listing, Stream, StreamKey, Write
 from replay_impl.problems import EventProblem, brief
 from replay_impl.recording.vocabulary import Origin, Vocabulary, refuse_after_terminal
 
@@ -33,6 +33,18 @@ class Workflows(Vocabulary):
         payloads = [event.data for event in events]
         given = origin.details.get("conversation_id")
         return Write(key, lambda current: Change(payloads, _listing(current, events, given)))
+
+
+def missing_conversation(run: Stream) -> str | None:
+    """Why the run cannot be replayed, and what helps."""
+    if "conversation_id" in run.listing.attributes:
+        return None
+    if not run.listing.closed:
+        return f"The run {run.key.id} has no conversation yet; record a frame or a body with conversation_id."
+    return (
+        f"The run {run.key.id} ended with no conversation, so only the viewer and the ledger routes show it. "
+        "Record it under another id with conversation_id, or import it with --id and --conversation."
+    )
 
 
 def _listing(current: Current, events: Sequence[Event], given: str | None) -> Listing:
