@@ -87,10 +87,10 @@ class Api:
     async def find_subject(self, probe: Probe) -> Subject:
         """The configured id; else a recording of the suite's own; else one from a list."""
         if given := probe.config.of(self.name).id:
-            subject = Subject(self.ids_for(probe, given))
-            if (await probe.call(self.read, **subject.ids)).status == 404:
+            named = self.ids_for(probe, given)
+            if (await probe.call(self.read, **named)).status == 404:
                 raise CannotTest(f"The id {given!r} under [{self.name}] in --config is 404 to this token.")
-            return subject
+            return Subject(named)
         lacking = "--allow-writes"
         if probe.config.allow_writes:
             try:
