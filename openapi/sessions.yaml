@@ -311,6 +311,7 @@ components:
         toolName: {type: string}
         arguments: {}
         completed: {type: boolean, description: True from the response's step on.}
+        failed: {type: boolean, description: 'Present and true when the response is a `tool_error`.'}
         result: {}
         error: {}
         durationMs: {type: number}

@@ -837,6 +837,9 @@ class ToolResultEntry(Model):
     toolName: str | None = None
     arguments: Any | None = None
     completed: Annotated[bool, Field(description="True from the response's step on.")]
+    failed: Annotated[
+        bool | None, Field(description="Present and true when the response is a `tool_error`.")
+    ] = None
     result: Any | None = None
     error: Any | None = None
     durationMs: float | None = None

@@ -176,6 +176,8 @@ TABLE = [
      edits(f"{CONTEXT}.pendingApprovals.*.status", "pending")),
     ("SE-REDACTION", "redacted is ignored", "recordSessionEvents",
      m.asks(lambda p: setattr(p, "body", p.body.replace(b'"redacted": true', b'"redacted": false')))),
+    ("SE-TOOL-FAILED", "a failed call looks like a success", REPLAY,
+        edits(f"{CONTEXT}.toolResults.*.failed", False)),
     ("SE-TOOL-LIMIT", "toolResultsLimit is ignored", REPLAY, ignores("toolResultsLimit")),
     ("SE-AT-SEQUENCE", "atSequence is one too far", REPLAY, m.shifts("atSequence", 1)),
     ("SE-CONTRACT", "there is no summary", REPLAY, edits("summary", GONE), False),

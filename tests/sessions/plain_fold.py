@@ -60,7 +60,8 @@ def context(events, pairs, here, tool_limit):
             entry = (
                 only(answer | call, "callId", "toolName") | only(call, "arguments") | only(answer, "result")
             )
-            tools.append(entry | {"completed": bool(arrived)})
+            failed = {"failed": True} if arrived and arrived["eventType"] == "tool_error" else {}
+            tools.append(entry | {"completed": bool(arrived)} | failed)
         elif event["eventType"] == "approval_requested":
             status = arrived["eventType"].removeprefix("approval_") if arrived else "pending"
             approvals.append(

@@ -152,3 +152,14 @@ async def tool_limit(probe: Probe) -> None:
         expected,
         "toolResults",
     )
+
+
+@api.full(
+    "TOOL-FAILED", "A tool result is `failed` when its response is a `tool_error`, even one with no text."
+)
+async def tool_failed(probe: Probe) -> None:
+    outcomes = {"good": "tool_response", "bad": "tool_error"}
+    calls = [(kind, {"callId": name}) for name, end in outcomes.items() for kind in ("tool_call", end)]
+    await api.known(probe, lambda name: timed(name, *calls))
+    results = (await steps(probe))[-1]["context"]["toolResults"]
+    same([result.get("failed", False) for result in results], [False, True], "failed")

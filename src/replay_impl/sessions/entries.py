@@ -48,6 +48,8 @@ def _tool(call: Members, answer: Answer | None) -> Members:
     entry = (
         _only(response | call, "callId", "toolName") | _only(call, "arguments") | {"completed": bool(answer)}
     )
+    if answer and answer.event_type == "tool_error":
+        entry["failed"] = True
     return entry | _only(response, "result", "error", "durationMs")
 
 

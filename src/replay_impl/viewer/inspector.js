@@ -81,7 +81,7 @@ function context({
       toolResults.map((call) =>
         entry(
           call.toolName ?? "tool",
-          !call.completed ? "running" : call.error ? "failed" : "completed",
+          !call.completed ? "running" : call.failed || call.error ? "failed" : "completed",
           call.error ?? call.result,
         ),
       ),
