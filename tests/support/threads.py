@@ -17,6 +17,17 @@ def text(name, *deltas, at=None, role="assistant"):
     return [start, *contents, {"type": "TEXT_MESSAGE_END", "messageId": name}]
 
 
+def tool_call(name, arguments, result=None):
+    call = {"toolCallId": name}
+    answer = {"type": "TOOL_CALL_RESULT", **call, "messageId": f"{name} {result}", "content": result}
+    return [
+        {"type": "TOOL_CALL_START", **call, "toolCallName": "weather"},
+        {"type": "TOOL_CALL_ARGS", **call, "delta": arguments},
+        {"type": "TOOL_CALL_END", **call},
+        *([answer] if result else []),
+    ]
+
+
 def run(*events, thread="t", name="r"):
     ids = {"threadId": thread, "runId": name}
     return [{"type": "RUN_STARTED", **ids}, *events, {"type": "RUN_FINISHED", **ids}]

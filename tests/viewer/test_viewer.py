@@ -138,6 +138,15 @@ def test_a_recording_of_each_api_opens_and_scrubs(page, demo, api, name, words, 
     assert "every chain holds" in demo.cli("verify", download.value.path()).stdout
 
 
+def test_calls_that_share_an_id_get_a_card_each_and_a_bare_failure_shows(page, client):
+    for city, weather in (("Oslo", "snow"), ("Rome", "sun")):
+        threads.record(client, threads.run(*threads.tool_call("call_0", city, weather)))
+    expect(visit(page, client, "threads/t")).to_contain_text(re.compile("Oslo.*snow.*Rome.*sun"))
+    sessions.record(client, sessions.event("tool_call", callId="c"), sessions.event("tool_error", callId="c"))
+    page.goto(f"{client.server.url}/#/sessions/s")
+    expect(page.locator(".inspector .context .pill")).to_have_text(["failed"])
+
+
 def test_the_cost_is_that_of_the_step(page, demo):
     client = Client(demo, LOCAL_TENANT)
     for sequence, cost in ((2, "$0.0021"), (3, "$0.0205"), (6, "$0.0246")):

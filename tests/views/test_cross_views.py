@@ -252,3 +252,32 @@ def test_an_amount_that_no_view_can_hold_is_left_out(client):
     assert as_execution(client, "workflows", "run")["summary"]["total_tokens"] == 7
     assert as_execution(client, "runs", "run")["steps"][0]["duration_ms"] == 0
     assert listed(client)[1] == 2
+
+
+def test_an_executions_session_has_every_token_and_its_last_error(client):
+    steps = (
+        executions.step(0, model="m", tokens_in=100),
+        executions.step(1, "failed", tokens_in=5, error_message="504"),
+    )
+    executions.record(
+        client, "e", executions.started(), *steps, executions.finished("failed", error_message="gave up")
+    )
+    assert client.get("/api/sessions/e", source="executions").json()["totalInputTokens"] == 105
+    assert told(as_session(client, "executions", "e", eventTypes="error")) == [
+        ("error", {"message": "gave up"})
+    ]
+
+
+def test_a_workflow_is_named_by_the_first_key_that_any_frame_has(client):
+    record(client, "run", [frame(agent="pilot")])
+    assert as_execution(client, "workflows", "run")["summary"]["workflow_name"] == "pilot"
+    for key in ("tides", "later"):
+        record(client, "run", [frame(), frame(workflow={"workflow_key": key})])
+    assert as_execution(client, "workflows", "run")["summary"]["workflow_name"] == "tides"
+
+
+def test_an_unanswered_call_does_not_get_the_result_of_a_later_one_with_its_id(client):
+    threads.record(client, threads.run(*threads.tool_call("call_0", "Oslo")))
+    threads.record(client, threads.run(*threads.tool_call("call_0", "Rome", "sun")))
+    results = as_session(client, "threads", "t")["steps"][-1]["context"]["toolResults"]
+    assert [(each["arguments"], each.get("result")) for each in results] == [("Oslo", None), ("Rome", "sun")]

@@ -36,11 +36,12 @@ class TranslatedSession(IndexedSession):
             events.append(ids | told | {"metadata": {"source": source.api, "sequence": sequence}})
             self._places.append(place)
         listing = fold_listing(None, events)
-        for _, fact in story.facts:
-            if isinstance(fact, facts.Usage):
-                totals = listing.attributes["totals"]
-                totals["input"] = totals.get("input", 0) + int(fact.tokens_in or 0)
-                totals["output"] = totals.get("output", 0) + int(fact.tokens_out or 0)
+        # A session counts only the tokens of model responses, and other recordings have more.
+        used = [fact for _, fact in story.facts if isinstance(fact, facts.Usage)]
+        used += [fact.usage for _, fact in story.facts if isinstance(fact, facts.Answer)]
+        totals = listing.attributes["totals"]
+        totals["input"] = sum(usage.tokens_in or 0 for usage in used)
+        totals["output"] = sum(usage.tokens_out or 0 for usage in used)
         self.listing = replace(listing, status=STATUSES[story.headline.status])
         self.totals = totals_view(story.stream.key.id, self.listing, len(events))
         self._payloads = list(map(jsontext.dumps, events))
@@ -104,8 +105,9 @@ def _events(story: Story) -> Iterator[tuple[Place, str, Json]]:
                 ending = (place, fact)
     if ending:
         place = ending[0]._replace(sequence=story.facts[-1].place.sequence, hash=story.facts[-1].place.hash)
-        told = (isinstance(fact, facts.Failure) or getattr(fact, "failed", False) for _, fact in story.facts)
-        if ending[1].error and not any(told):
+        told = {fact.message for _, fact in story.facts if isinstance(fact, facts.Failure)}
+        told |= {fact.error for _, fact in story.facts if isinstance(fact, facts.Answer)}
+        if ending[1].error and ending[1].error not in told:
             yield place, "error", {"message": ending[1].error}
         yield place, "session_ended", {"reason": STATUSES[story.headline.status]}
 

@@ -122,6 +122,9 @@ class ThreadTranslation(Translation):
     def _tool(self, part: Json, place: Place) -> Iterator[Fact | Told]:
         key = part["toolCallId"]
         if part["type"] == kinds.CALL:
+            if key in self._tools:  # The earlier call was never answered, and must not get this one's result.
+                began, call, pieces = self._tools[key]
+                yield Told(began, _with_arguments(replace(call, key=f"{key}@{began.sequence}"), pieces))
             self._tools[key] = (place, facts.Call(key, "tool", part["toolCallName"], step=self._step), [])
         elif part["type"] == kinds.ARGUMENTS and key in self._tools:
             self._tools[key][2].append(part["delta"])

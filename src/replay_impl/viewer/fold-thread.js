@@ -23,6 +23,7 @@ const attachmentsOf = ({ metadata }) =>
 export function foldThread(transcript, event) {
   const { type } = event;
   const { state } = transcript;
+  if (type === "RUN_STARTED") state.run = transcript.upTo;
   if (/^(TEXT|REASONING)_MESSAGE/.test(type)) {
     const kind = type.startsWith("TEXT") ? "message" : "reasoning";
     state[kind] = event.messageId ?? state[kind];
@@ -35,7 +36,11 @@ export function foldThread(transcript, event) {
     transcript.patch(item, { attachments: attachmentsOf(event) });
   } else if (type.startsWith("TOOL_CALL")) {
     state.call = event.toolCallId ?? state.call;
-    const item = transcript.item(`tool ${state.call}`, {
+    const key = `tool ${state.call}`;
+    // Some models number their calls from 0 in each run.
+    if (type === "TOOL_CALL_START" || (type === "TOOL_CALL_CHUNK" && transcript.find(key)?.first < state.run))
+      transcript.release(key);
+    const item = transcript.item(key, {
       kind: "tool",
       status: "in_progress",
       byline: state.step,

@@ -37,6 +37,11 @@ export class Transcript {
     return this.#byKey.get(key);
   }
 
+  /** The item stays, and its key is free for a new one. */
+  release(key) {
+    this.#byKey.delete(key);
+  }
+
   /** The item with this key, marked as changed. A new one goes last, or where `order` puts it. */
   item(key, fields, order = this.items.at(-1)?.order ?? 0) {
     let item = this.#byKey.get(key);

@@ -53,7 +53,8 @@ class WorkflowTranslation(Translation):
 
     @classmethod
     def name_of(cls, stream: Stream) -> str:
-        return str(stream.listing.attributes.get("name") or stream.key.id)
+        attributes = stream.listing.attributes
+        return str(attributes.get("workflow_key") or attributes.get("name") or stream.key.id)
 
     def translate(self, event: Json, place: Place) -> Iterator[Fact | Told]:
         kind, context = event["kind"], event.get("workflow") or {}

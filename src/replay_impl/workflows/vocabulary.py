@@ -57,6 +57,10 @@ def _listing(current: Current, events: Sequence[Event], given: str | None) -> Li
         named = (event.value.get("conversation_id") for event in events)
         if conversation := next(filter(None, named), None):
             attributes["conversation_id"] = conversation
+    if "workflow_key" not in attributes:
+        keys = (context.get("workflow_key") for event in events if (context := event.value.get("workflow")))
+        if key := next(filter(None, keys), None):
+            attributes["workflow_key"] = brief(key, 200)
     last = events[-1].value
     status = {"final": last.get("final"), "error": {"status": "failed"}}.get(last["kind"])
     return Listing(
@@ -68,6 +72,6 @@ def _listing(current: Current, events: Sequence[Event], given: str | None) -> Li
 
 
 def _first_listing(frame: Mapping[str, Any]) -> Listing:
-    name = (frame.get("workflow") or {}).get("workflow_key") or frame.get("agent") or ""
+    name = frame.get("agent") or ""
     started = clock.parse_time(frame["server_timestamp"])
     return Listing("running", sort_time=started, attributes={"name": brief(name, 200)})
