@@ -68,5 +68,13 @@ for union, examples in job["examples"].items():
         assert model.to_dict() == example, (model, example)
         assert not model.additional_properties, model
 
+with recorder.execution(client, "open") as other:
+    other.record(job["executions"][0])
+growing = pages.executions(client, limit=1)
+first = next(growing)
+with recorder.execution(client, "newer") as other:
+    other.record(job["executions"][0] | {"started_at": "2099-01-01T00:00:00Z"})
+assert sorted(summary.request_id for summary in (first, *growing)) == ["one", "open"]
+
 recorder.execution(client, "at-exit").record(job["executions"][0])
 print(json.dumps(read))

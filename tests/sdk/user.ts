@@ -52,5 +52,18 @@ for (const frame of frames) {
   if (frame.kind === "final") frame.delta satisfies string;
 }
 
+await record(recorder.execution(client, "open"), job.executions.slice(0, 1));
+const listed: string[] = [];
+for await (const { request_id } of pages.executions(client, { limit: 1 })) {
+  const newer = { type: "execution.started", workflow_name: "w", started_at: "2099-01-01T00:00:00Z" } as const;
+  if (listed.push(request_id) === 1) await record(recorder.execution(client, "newer"), [newer]);
+}
+if (listed.sort().join() !== "one,open") throw new Error(`A growing list gave ${listed}.`);
+
+const quiet = streams.storedEvents(client, { api: "executions", id: "open" }, { after_sequence: 1 });
+const pending = quiet.next();
+await quiet.return(undefined);
+if (!(await pending).done) throw new Error("A stopped stream gave an event.");
+
 recorder.execution(client, "at-exit").record(job.executions[0]);
 console.log(JSON.stringify(read));

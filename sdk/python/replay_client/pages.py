@@ -50,6 +50,15 @@ def _offset(field: str, total: str) -> Callable[[Json, Json], Json | None]:
     return following
 
 
+def _each_once(items: Iterator[Json], name: str) -> Iterator[Json]:
+    """A new recording pushes the others down a list, and so onto the next page again."""
+    seen = set()
+    for item in items:
+        if (key := (item.get("source"), item[name])) not in seen:
+            seen.add(key)
+            yield item
+
+
 def workflow_frames(client: Client, run_id: str, **parameters: Any) -> Iterator[events.WorkflowFrame]:
     found = _items(client, get_workflow_replay_page, (run_id,), parameters, "items", _cursor)
     return map(events.workflow_frame, found)
@@ -57,12 +66,12 @@ def workflow_frames(client: Client, run_id: str, **parameters: Any) -> Iterator[
 
 def executions(client: Client, **parameters: Any) -> Iterator[models.ExecutionSummary]:
     found = _items(client, list_executions, (), parameters, "executions", _offset("executions", "total"))
-    return map(models.ExecutionSummary.from_dict, found)
+    return map(models.ExecutionSummary.from_dict, _each_once(found, "request_id"))
 
 
 def sessions(client: Client, **parameters: Any) -> Iterator[models.SessionTotals]:
     found = _items(client, list_sessions, (), parameters, "sessions", _offset("sessions", "total"))
-    return map(models.SessionTotals.from_dict, found)
+    return map(models.SessionTotals.from_dict, _each_once(found, "id"))
 
 
 def session_steps(client: Client, session_id: str, **parameters: Any) -> Iterator[models.ReplayStep]:

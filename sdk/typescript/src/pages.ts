@@ -32,6 +32,15 @@ function offset<Item>(
   return [found, offset + found.length < total ? { offset: offset + found.length } : undefined];
 }
 
+/** A new recording pushes the others down a list, and so onto the next page again. */
+async function* eachOnce<Item>(keyOf: (item: Item) => string, found: AsyncIterable<Item>) {
+  const seen = new Set<string>();
+  for await (const item of found) {
+    if (!seen.has(keyOf(item))) yield item;
+    seen.add(keyOf(item));
+  }
+}
+
 export const workflowFrames = (
   client: Client,
   run_id: string,
@@ -48,17 +57,23 @@ export const workflowFrames = (
   );
 
 export const executions = (client: Client, query: Query<"listExecutions"> = {}): Items<"ExecutionSummary"> =>
-  items(
-    query,
-    (query, signal) => client.GET("/api/v1/executions", { params: { query }, signal }),
-    (page, query) => offset(page.executions, page.total, query),
+  eachOnce<Schemas["ExecutionSummary"]>(
+    ({ source, request_id }) => `${source}/${request_id}`,
+    items(
+      query,
+      (query, signal) => client.GET("/api/v1/executions", { params: { query }, signal }),
+      (page, query) => offset(page.executions, page.total, query),
+    ),
   );
 
 export const sessions = (client: Client, query: Query<"listSessions"> = {}): Items<"SessionTotals"> =>
-  items(
-    query,
-    (query, signal) => client.GET("/api/sessions", { params: { query }, signal }),
-    (page, query) => offset(page.sessions, page.total, query),
+  eachOnce<Schemas["SessionTotals"]>(
+    ({ id }) => id,
+    items(
+      query,
+      (query, signal) => client.GET("/api/sessions", { params: { query }, signal }),
+      (page, query) => offset(page.sessions, page.total, query),
+    ),
   );
 
 export const sessionSteps = (

@@ -10,6 +10,7 @@ const SILENCE_MS = 45_000; // Three heartbeats.
 const RUN = "/workspaces/{workspace_id}/configurations/{configuration_id}";
 
 type Events<Name extends keyof Schemas> = AsyncGenerator<Schemas[Name]>;
+type Form = { type?: string; live?: boolean };
 type Message = { id?: string; data: string };
 
 async function* messages(body: ReadableStream<Uint8Array>, type: string, abort: AbortController) {
@@ -37,20 +38,21 @@ async function* messages(body: ReadableStream<Uint8Array>, type: string, abort: 
  * Several messages may share an id, and some streams have none. So a new connection starts after the last id
  * that is known to be complete, and skips the messages that came since.
  */
-async function* resumed<Event>(
+async function* untilStopped<Event>(
   client: Client,
   route: keyof paths,
   path: object,
   query: object,
-  { type = SSE, live = true } = {},
+  { type = SSE, live = true, stop }: Form & { stop: AbortSignal },
 ): AsyncGenerator<Event> {
   const get = client.GET as (route: string, init: object) => Promise<Answer<ReadableStream<Uint8Array>>>;
   const patience = new Patience();
   let complete: string | undefined;
   let current: string | undefined;
-  for (let since = 0, idleEnds = 0; idleEnds < 2;) {
+  for (let since = 0, idleEnds = 0; idleEnds < 2 && !stop.aborted;) {
     const [abort, opened] = [new AbortController(), Date.now()];
     const after = complete && "stream" in query ? { after_sequence: complete } : {};
+    stop.addEventListener("abort", () => abort.abort(), { signal: abort.signal });
     let [skip, idle] = [since, true];
     try {
       const answer = await get(route, {
@@ -69,6 +71,7 @@ async function* resumed<Event>(
         yield JSON.parse(data);
       }
     } catch (error) {
+      if (stop.aborted) return;
       if (Date.now() - opened > 60_000) patience.reset(); // It was healthy, though quiet.
       await patience.waitOut(error);
       continue;
@@ -80,6 +83,15 @@ async function* resumed<Event>(
     [complete, since] = [current ?? complete, 0];
     idleEnds = idle && Date.now() - opened < 1000 ? idleEnds + 1 : 0;
   }
+}
+
+/** A generator's own `return` would wait for the pending read, which on a quiet stream never ends. */
+function resumed<Event>(client: Client, route: keyof paths, path: object, query: object, form: Form = {}) {
+  const stop = new AbortController();
+  const events = untilStopped<Event>(client, route, path, query, { ...form, stop: stop.signal });
+  const finish = events.return.bind(events);
+  events.return = (value) => (stop.abort(), finish(value));
+  return events;
 }
 
 export const workflowFrames = (
