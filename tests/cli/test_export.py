@@ -37,6 +37,11 @@ def test_an_export_moves_sqlite_to_postgres_with_equal_hashes(tmp_path, postgres
                 record(clients[1].via(node), "odd", frames(1))
             old.cli("export", "-o", backup)
             assert "is stored with other events" in new.cli("import", backup, check=False).stderr
+            odd = ("workflows/odd", "--tenant", clients[1].tenant)
+            assert new.cli("delete", "workflows/absent", *odd, check=False).returncode == 2
+            assert new.cli("delete", *odd).stdout == "Deleted workflows/odd with 3 events.\n"
+            new.cli("import", backup)
+            assert new.cli("export").stdout == backup.read_text()
 
 
 @pytest.fixture(scope="module")

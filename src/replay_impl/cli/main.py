@@ -221,6 +221,19 @@ def prune(
 
 
 @app.command()
+def delete(
+    streams: Annotated[list[str], typer.Argument(metavar="API/ID...")],
+    tenant: Tenant = LOCAL_TENANT,
+    data_dir: DataDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Delete streams, and keep a tombstone of each."""
+    from replay_impl.cli.streams import Selection, delete_streams
+
+    delete_streams(_settings(data_dir=data_dir, database_url=database_url), Selection(tenant, names=streams))
+
+
+@app.command()
 def tail(
     stream: Annotated[list[str], typer.Argument(metavar="API/ID")],
     after: Annotated[int, typer.Option(min=0, help="Start after this sequence.")] = 0,

@@ -1,4 +1,4 @@
-"""`replay export`, `prune` and `tail`."""
+"""`replay export`, `prune`, `delete` and `tail`."""
 
 import asyncio
 import os
@@ -82,6 +82,16 @@ def prune_streams(settings: Settings, selection: Selection, age_seconds: float, 
                 for tenant in [selection.tenant] if selection.tenant else await ledger.tenants():
                     await ledger.forget_receipts(tenant, cutoff)
         say(f"{verb} {count(streams, 'stream')} with {count(events, 'event')}.")
+
+    asyncio.run(run())
+
+
+def delete_streams(settings: Settings, selection: Selection) -> None:
+    async def run() -> None:
+        async with configured_ledger(settings, create=False) as ledger:
+            async for stream in selection.streams(ledger, "Deleting"):
+                if await ledger.delete(stream, "replay delete"):
+                    say(f"Deleted {stream.key} with {count(stream.sequence, 'event')}.")
 
     asyncio.run(run())
 

@@ -62,7 +62,10 @@ async def _check(ledger: Ledger, lines: Iterable[tuple[int, bytes]], tenant: str
                 shared = [r async for rs in ledger.records(stored, last - 1, last) for r in rs][:1]
         elif isinstance(part, Record) and stored and part.sequence == last:
             if [part] != shared:
-                raise BadArchive(f"{stored.key} is stored with other events; delete it to restore this one")
+                command = f"replay delete {stored.key} --tenant {stored.key.tenant}"
+                raise BadArchive(
+                    f"{stored.key} is stored with other events; to replace it, first run `{command}`"
+                )
         elif isinstance(part, Verdict) and part.fault:
             raise BadArchive(f"{part.header.key} at sequence {part.fault.sequence}: {part.fault.reason}")
     return total
