@@ -1,6 +1,9 @@
 """Every setting. Each is read from the environment variable `REPLAY_<NAME>`."""
 
 import json
+import os
+from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -10,6 +13,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from replay_impl.problems import SetupError
 
 MIB = 1024 * 1024
+NOT_THE_SERVERS = ("REPLAY_CONFORMANCE_", "REPLAY_PYTHON")
 
 
 def _split_list(value: Any) -> Any:
@@ -155,4 +159,16 @@ def load_settings(**flags: Any) -> Settings:
             "".join(f"REPLAY_{str(name).upper()}: " for name in fault["loc"][:1]) + fault["msg"]
             for fault in error.errors()
         )
-        raise SetupError("; ".join(faults).replace("Value error, ", "")) from None
+        text = "; ".join(faults).replace("Value error, ", "").replace("items after validation", "characters")
+        raise SetupError(text) from None
+
+
+def doubts(settings: Settings) -> Iterator[str]:
+    """What is allowed, and is likely a mistake."""
+    known = [f"REPLAY_{name.upper()}" for name in Settings.model_fields]
+    for name in sorted(os.environ):
+        if name.startswith("REPLAY_") and name.upper() not in known and not name.startswith(NOT_THE_SERVERS):
+            nearest = "".join(f"; the nearest is {match}" for match in get_close_matches(name, known, 1))
+            yield f"{name} is not a setting, and is ignored{nearest}."
+    if settings.uses_postgres and not settings.signing_key:
+        yield "REPLAY_SIGNING_KEY is not set, so nodes with other data folders refuse this one's cursors."

@@ -70,6 +70,7 @@ def test_keys_are_cached_and_follow_a_rotation(tmp_path, issuer):
 
         for wrong in ({"aud": "other"}, {"iss": "other"}, {"exp": 1}, {"key": "new", "kid": "old"}):
             issuer.client(server, **wrong).get(PAGE, 401)
+        assert f"exactly '{issuer.url}'" in issuer.client(server, iss=f"{issuer.url}/").get(PAGE, 401).text
         Client(server, TENANT).get(PAGE, 401)  # A local token.
 
         issuer.published = ["new"]

@@ -35,3 +35,11 @@ def test_a_busy_port_or_a_bad_setting_is_named(tmp_path):
         assert result.returncode == 2
         assert message in result.stderr
         assert "hunter2" not in result.stderr
+
+
+def test_doubtful_settings_are_warned_of(tmp_path, postgres):
+    with Server(tmp_path, database_url=postgres.new_database(), signing_key=None, pool_size=3) as server:
+        warnings = [entry["message"] for entry in server.log_entries() if entry["level"] == "warning"]
+    assert warnings[0].endswith("is ignored; the nearest is REPLAY_DATABASE_POOL_SIZE.")
+    assert warnings[1].startswith("REPLAY_SIGNING_KEY is not set")
+    assert "at least 32 characters" in Server(tmp_path, signing_key="short").cli("serve", check=False).stderr

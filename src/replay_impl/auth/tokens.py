@@ -60,6 +60,9 @@ class TokenVerifier:
             claims = await self._decode(token)
         except jwt.ExpiredSignatureError:
             raise unauthorized("expired_token", "The token has expired.") from None
+        except jwt.InvalidIssuerError:
+            detail = f"The token is not valid: its `iss` must be exactly {self._settings.oidc_issuer!r}."
+            raise unauthorized("invalid_token", detail) from None
         except jwt.InvalidSignatureError:
             detail = "The token is not valid: it was altered, or signed with another key than this server's."
             raise unauthorized("invalid_token", detail) from None

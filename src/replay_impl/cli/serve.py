@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -23,7 +24,7 @@ from replay_impl.database import configured_ledger
 from replay_impl.logs import configure_logging
 from replay_impl.problems import SetupError
 from replay_impl.server.protocol import HttpProtocol
-from replay_impl.settings import Settings
+from replay_impl.settings import Settings, doubts
 
 BACKLOG = 4096
 WORKER_START_SECONDS = 120
@@ -54,6 +55,7 @@ def run_server(settings: Settings, announce: Callable[[str], None] | None = None
     with _listen(settings) as listener:
         on_start = partial(announce or _announce, _url(listener))
         _tune_process(settings)
+        _warn(settings)
         started = (
             _supervise(settings, listener, on_start)
             if settings.workers > 1
@@ -138,6 +140,11 @@ def _announce(url: str) -> None:
     print(f"Replay is serving at {url}", flush=True)
 
 
+def _warn(settings: Settings) -> None:
+    for doubt in doubts(settings):
+        logging.getLogger(__name__).warning("%s", doubt)
+
+
 def _tune_process(settings: Settings) -> None:
     configure_logging(settings.log_level)
     gc.freeze()  # What start-up made lives on; collections need not walk it.
@@ -157,4 +164,5 @@ def run_worker(settings: Settings) -> None:
             "A worker needs PostgreSQL: set REPLAY_DATABASE_URL. On SQLite the server runs the jobs."
         )
     _tune_process(settings)
+    _warn(settings)
     asyncio.run(work(settings, lambda: print("Replay is waiting for jobs", flush=True)))

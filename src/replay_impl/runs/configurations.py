@@ -47,7 +47,8 @@ def read_manifest(folder: Path) -> Manifest:
         if not manifest.arguments:
             raise ValueError("`command` is empty")
     except OSError as error:
-        raise Failure("configuration_invalid", f"{MANIFEST} cannot be read: {error.strerror}.") from None
+        reason = f"{MANIFEST} cannot be read on the node that took the job: {error.strerror}."
+        raise Failure("configuration_invalid", reason) from None
     except (ValueError, msgspec.ValidationError) as error:
         raise Failure("configuration_invalid", f"{MANIFEST}: {error}") from None
     return manifest

@@ -46,7 +46,8 @@ def _as_problems() -> Iterator[None]:
         raise
     except OSError as error:
         logger.warning("Object storage failed: %s", error)
-        raise unavailable("storage_unavailable", "Object storage is down or full; try again.") from error
+        detail = "Object storage is down, full or set up wrongly; the server's log has the cause."
+        raise unavailable("storage_unavailable", detail) from error
 
 
 class Objects:
