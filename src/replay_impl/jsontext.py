@@ -156,6 +156,14 @@ def members(data: bytes) -> dict[str, Raw]:
         return {loads(_unmask(_encode(key))): Raw(_unmask(bytes(raw))) for key, raw in masked.items()}
 
 
+def non_null_members(data: bytes) -> dict[str, Any]:
+    return {name: raw for name, raw in members(data).items() if raw != NULL}
+
+
+def only(fields: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: fields[name] for name in names if name in fields}
+
+
 def items(data: bytes | Raw) -> list[bytes]:
     """The items of a valid JSON array, unparsed."""
     try:

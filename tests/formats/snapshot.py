@@ -5,18 +5,14 @@ After adding a migration, run `python -m tests.formats.snapshot`. Old snapshots 
 
 import hashlib
 import json
-import sqlite3
 import sys
 import tempfile
-from contextlib import closing
 from pathlib import Path
-
-import psycopg
 
 from replay_contracts.documents import examples
 from tests.support import executions, runs, sessions, threads, workflows
 from tests.support.client import Client
-from tests.support.database import execute
+from tests.support.database import connect, execute
 from tests.support.postgres import Postgres
 from tests.support.server import ROOT, Server
 
@@ -56,16 +52,10 @@ def digest(script):
     return hashlib.sha256(script.read_text().encode()).hexdigest()
 
 
-def _connect(url):
-    if backend_of(url) == "postgres":
-        return psycopg.connect(url, autocommit=True)
-    return closing(sqlite3.connect(url.removeprefix("sqlite:///"), isolation_level=None))
-
-
 def restore(snapshot, server):
     """Lay out the database and the objects as the snapshot's release left them."""
     backend = backend_of(server.database_url)
-    with _connect(server.database_url) as connection:
+    with connect(server.database_url) as connection:
         for script in migrations(backend)[: snapshot["format"]]:
             assert digest(script) == snapshot["migrations"][script.name], "a released migration was edited"
             (connection.executescript if backend == "sqlite" else connection.execute)(script.read_text())
@@ -99,7 +89,7 @@ def _record_one_of_everything(client):
 
 
 def _rows(url):
-    with _connect(url) as connection:
+    with connect(url) as connection:
         for table in TABLES:
             found = connection.execute(f"SELECT * FROM {table}")
             names = [column[0] for column in found.description]

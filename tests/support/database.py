@@ -6,14 +6,18 @@ from contextlib import closing
 import psycopg
 
 
+def connect(url):
+    """A context manager, in which each statement commits by itself."""
+    if url.startswith("postgres"):
+        return psycopg.connect(url, autocommit=True)
+    return closing(sqlite3.connect(url.removeprefix("sqlite:///"), isolation_level=None))
+
+
 def execute(url, *statements):
     """Run the statements, and return the last one's rows."""
-    if url.startswith("postgres"):
-        with psycopg.connect(url, autocommit=True) as connection:
-            last = [connection.execute(statement) for statement in statements][-1]
-            return last.fetchall() if last.description else []
-    with closing(sqlite3.connect(url.removeprefix("sqlite:///"), isolation_level=None)) as connection:
-        return [connection.execute(statement).fetchall() for statement in statements][-1]
+    with connect(url) as connection:
+        results = map(connection.execute, statements)
+        return [result.fetchall() if result.description else [] for result in results][-1]
 
 
 def events_of(tenant, stream):

@@ -4,11 +4,10 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import chain, islice
 from pathlib import Path
 
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES, Principal
-from replay_impl.cli.inputs import STANDARD_INPUT, chunks_of, explain, label, mention_respelling
+from replay_impl.cli.inputs import STANDARD_INPUT, chunks_of, explain, label, mention_respelling, peek_export
 from replay_impl.cli.terminal import Report, complain, count, progress, remark, say
 from replay_impl.database import configured_ledger
 from replay_impl.files import EventFile, FileProblem
@@ -59,7 +58,6 @@ def import_files(settings: Settings, files: Sequence[Path], target: Target) -> i
 async def import_file(ledger: Ledger, settings: Settings, file: Path, target: Target) -> list[Stored]:
     with chunks_of(file) as chunks, ExitStack() as bars:
         source = EventFile(chunks, settings.max_event_bytes)
-        rest = iter(source)
         reports: list[Report] = []
 
         def on_stored(done: int, total: int) -> None:
@@ -67,9 +65,8 @@ async def import_file(ledger: Ledger, settings: Settings, file: Path, target: Ta
                 reports.append(bars.enter_context(progress(f"Storing {label(file)}")))
             reports[0](done, total)
 
-        start = list(islice(rest, 1))
-        lines = chain(start, rest)
-        if start and start[0][1].startswith(archive.OPENING):
+        is_export, lines = peek_export(source)
+        if is_export:
             if target.id:
                 raise FileProblem("an export keeps its ids, which its hashes cover; drop --id")
             return await restore(ledger, lines, on_stored, target.tenant)

@@ -2,12 +2,14 @@
 
 import os
 import sys
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
+from itertools import chain, islice
 from pathlib import Path
 
 from replay_impl.cli.terminal import count, progress, say
 from replay_impl.files.decoding import CHUNK_BYTES
+from replay_impl.ledger import archive
 from replay_impl.problems import SetupError
 
 STANDARD_INPUT = Path("-")
@@ -34,6 +36,13 @@ def chunks_of(file: Path) -> Iterator[Iterator[bytes]]:
 
         with closing(reported()) as chunks:
             yield chunks
+
+
+def peek_export(lines: Iterable[tuple[int, bytes]]) -> tuple[bool, Iterator[tuple[int, bytes]]]:
+    """Whether the lines are an export, and all of them."""
+    rest = iter(lines)
+    start = list(islice(rest, 1))
+    return bool(start and start[0][1].startswith(archive.OPENING)), chain(start, rest)
 
 
 def label(file: Path) -> str:

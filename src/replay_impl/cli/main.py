@@ -196,9 +196,10 @@ def verify(
     from replay_impl.cli.verify import verify_files, verify_ledger
 
     settings = _settings(data_dir=data_dir, database_url=database_url)
-    if not all(str(file.parent) in Api.__members__ and not file.exists() for file in files or ()):
-        raise typer.Exit(verify_files(settings, files or ()))
-    raise typer.Exit(verify_ledger(settings, Selection(tenant, api, list(map(str, files or ())))))
+    files = files or []
+    if all(str(file.parent) in Api.__members__ and not file.exists() for file in files):
+        raise typer.Exit(verify_ledger(settings, Selection(tenant, api, list(map(str, files)))))
+    raise typer.Exit(verify_files(settings, files))
 
 
 @app.command()

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
-from replay_impl import clock
+from replay_impl import clock, lines
 from replay_impl.auth.principal import LOCAL_TENANT
 from replay_impl.cli.terminal import count, progress, say
 from replay_impl.database import configured_ledger
@@ -103,7 +103,7 @@ def tail_stream(settings: Settings, selection: Selection, after: int, follow: bo
             parts = ledger.follow(stream, after, lambda head: head.listing.closed or not follow)
             async with aclosing(parts):
                 async for part in parts:
-                    sys.stdout.buffer.write(_for(sys.stdout.buffer, b"\n".join(part.payloads) + b"\n"))
+                    sys.stdout.buffer.write(_for(sys.stdout.buffer, lines.join(b"\n", part.payloads) + b"\n"))
                     sys.stdout.buffer.flush()
 
     asyncio.run(run())

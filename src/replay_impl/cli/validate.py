@@ -1,13 +1,11 @@
 """`replay validate`."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
 from pathlib import Path
 
-from replay_impl.cli.inputs import chunks_of, explain, label, mention_respelling
+from replay_impl.cli.inputs import chunks_of, explain, label, mention_respelling, peek_export
 from replay_impl.cli.terminal import count, say
 from replay_impl.files import EventFile, FileProblem
-from replay_impl.ledger import archive
 from replay_impl.problems import EventProblem
 from replay_impl.recording.events import FileAdmission
 from replay_impl.recording.importer import detect
@@ -43,13 +41,13 @@ class _Validation:
         return not self._faults
 
     def _check(self, lines: Iterator[tuple[int, bytes]], api: str | None) -> str:
-        start = list(islice(lines, 1))
-        if start and start[0][1].startswith(archive.OPENING):
+        is_export, lines = peek_export(lines)
+        if is_export:
             raise FileProblem("it is an export; `replay verify` checks those")
         candidates = (
             [VOCABULARIES["runs" if api == "builds" else api]] if api else list(VOCABULARIES.values())
         )
-        vocabulary, events = detect(chain(start, lines), candidates, self._settings.max_json_depth)
+        vocabulary, events = detect(lines, candidates, self._settings.max_json_depth)
         admission, checked = FileAdmission(vocabulary.check, self._settings), 0
         for line, data in events:
             checked += 1

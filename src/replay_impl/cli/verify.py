@@ -4,10 +4,9 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
-from replay_impl.cli.inputs import chunks_of, explain
+from replay_impl.cli.inputs import chunks_of, explain, peek_export
 from replay_impl.cli.streams import Selection
 from replay_impl.cli.terminal import complain, count, say
 from replay_impl.database import configured_ledger
@@ -56,11 +55,10 @@ def verify_files(settings: Settings, files: Sequence[Path]) -> int:
     for file in files:
         try:
             with chunks_of(file) as chunks:
-                lines = iter(EventFile(chunks, settings.max_event_bytes))
-                first = next(lines, (0, b""))
-                if not first[1].startswith(archive.OPENING):
+                is_export, lines = peek_export(EventFile(chunks, settings.max_event_bytes))
+                if not is_export:
                     raise FileProblem("it is not an export; `replay export` writes one")
-                for part in archive.read(chain([first], lines)):
+                for part in archive.read(lines):
                     if isinstance(part, archive.Verdict):
                         tally.add(part.header.key, part.header.sequence, part.fault)
         except (FileProblem, archive.BadArchive, OSError) as problem:

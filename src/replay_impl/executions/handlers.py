@@ -113,8 +113,7 @@ class ExecutionHandlers(ExecutionsStubs[Call]):
         )
 
     async def _find(self, call: Call, source: str, name: str) -> Stream:
-        thing = "execution" if source == self.api else f"recording in {source} with the id"
-        return call.visible(await self._ledger.get(call.key(source, name)), thing, name)
+        return await call.find(self._ledger, source, name, "execution" if source == self.api else None)
 
     async def _open(self, call: Call, source: str, name: str) -> Execution:
         head = await self._find(call, source, name)

@@ -5,6 +5,7 @@ from typing import Any
 
 from replay_impl import clock, jsontext
 from replay_impl.files.problem import FileProblem
+from replay_impl.jsontext import only
 
 Members = Mapping[str, Any]
 Lines = Iterable[tuple[int, bytes]]
@@ -31,10 +32,6 @@ def _object(text: Any) -> dict[str, Any]:
     return jsontext.members(bytes(text)) if bytes(text).startswith(b"{") else {}
 
 
-def _only(members: Members, *names: str) -> dict[str, Any]:
-    return {name: members[name] for name in names if name in members}
-
-
 def is_answer(members: Members) -> bool:
     """Whether an object holds events, and is not one."""
     return TAGS.isdisjoint(members) and any(bytes(members.get(name, b"")).startswith(b"[") for name in LISTS)
@@ -52,7 +49,7 @@ def events_in(answer: Members, line: int, items: Lines) -> Iterator[tuple[int, b
     if "request_id" in summary:
         yield from _execution(summary, line, items)
         return
-    ids = {"sessionId": session["id"], **_only(session, "agentId")} if "id" in session else {}
+    ids = {"sessionId": session["id"], **only(session, "agentId")} if "id" in session else {}
     for number, item in items:
         members = _object(item)
         if "event" in members and TAGS.isdisjoint(members):  # A step of a replay, or a record of the ledger.
@@ -65,12 +62,12 @@ def events_in(answer: Members, line: int, items: Lines) -> Iterator[tuple[int, b
 def _execution(summary: Members, line: int, steps: Lines) -> Iterator[tuple[int, bytes]]:
     yield (
         line,
-        jsontext.dumps({"type": "execution.started", **_only(summary, *STARTED_FIELDS, "input_summary")}),
+        jsontext.dumps({"type": "execution.started", **only(summary, *STARTED_FIELDS, "input_summary")}),
     )
     for number, step in steps:
         yield number, jsontext.dumps({"type": "step.recorded", **_object(step)})
     if _value(summary, "status") in ("completed", "failed"):
-        yield line, jsontext.dumps({"type": "execution.finished", **_only(summary, *FINISHED_FIELDS)})
+        yield line, jsontext.dumps({"type": "execution.finished", **only(summary, *FINISHED_FIELDS)})
 
 
 def whole_answer(members: Members, line: int) -> list[bytes] | None:
@@ -90,7 +87,7 @@ def _said(message: Members, snapshot: Members) -> Iterator[Members]:
     ids = {"threadId": snapshot["threadId"], "messageId": message["id"]}
     start = {
         "timestamp": clock.parse_time(message["timestamp"]) // 1000,
-        **_only(message, "role", "metadata"),
+        **only(message, "role", "metadata"),
     }
     yield {"type": "TEXT_MESSAGE_START", **ids, **start}
     if message["content"]:

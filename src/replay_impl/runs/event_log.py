@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from starlette.responses import Response
 
-from replay_impl import jsontext
+from replay_impl import jsontext, lines
 from replay_impl.ledger import Ledger, Slice, Stream
 from replay_impl.server.live import live_events, numbered_messages
 from replay_impl.server.responses import NDJSON, Streamed, json_array, sized_or_streamed
@@ -43,7 +43,7 @@ class EventLog:
 
     def ndjson(self, after: int) -> Response:
         parts = self.ledger.scan(self.stream, self._start(after), self._last(self.stream))
-        return Streamed((b"\n".join(part.payloads) + b"\n" async for part in parts), NDJSON)
+        return Streamed((lines.join(b"\n", part.payloads) + b"\n" async for part in parts), NDJSON)
 
     async def page(self, after: int, limit: int) -> Response:
         after, last = self._start(after), self._last(self.stream)

@@ -50,6 +50,11 @@ class Call:
             raise not_found(thing, name)
         return stream
 
+    async def find(self, ledger: Ledger, api: str, name: str, thing: str | None) -> Stream:
+        """With no `thing`, as in a cross view, the 404 names the API."""
+        stream = await ledger.get(self.key(api, name))
+        return self.visible(stream, thing or f"recording in {api} with the id", name)
+
 
 @dataclass(frozen=True)
 class Services:

@@ -13,6 +13,7 @@ from starlette.types import Receive, Scope, Send
 
 from replay_contracts.base import Model
 from replay_impl import jsontext, lines
+from replay_impl.tasks import background
 
 Chunks = AsyncGenerator[bytes, None]
 
@@ -66,15 +67,9 @@ class Streamed(Response):
         await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
         if scope["method"] == "HEAD":
             return await send({"type": "http.response.body"})
-        sending = asyncio.create_task(self._send_chunks(send))
-        tasks = (sending, asyncio.create_task(self._until_disconnect(receive, send)))
-        try:
+        async with background(self._send_chunks(send), self._until_disconnect(receive, send)) as tasks:
             await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.wait(tasks)
-        if not sending.cancelled():
+        if not (sending := tasks[0]).cancelled():
             sending.result()
             await send({"type": "http.response.body"})
         return None

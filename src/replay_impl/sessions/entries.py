@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from replay_impl import jsontext
+from replay_impl.jsontext import only
 from replay_impl.sessions.index import APPROVAL, LLM, TOOL
 
 Members = dict[str, Any]
@@ -24,38 +25,32 @@ class Answer(NamedTuple):
 
 
 def _payload(members: Members) -> Members:
-    return {
-        name: raw for name, raw in jsontext.members(bytes(members["payload"])).items() if raw != jsontext.NULL
-    }
-
-
-def _only(payload: Members, *names: str) -> Members:
-    return {name: payload[name] for name in names if name in payload}
+    return jsontext.non_null_members(bytes(members["payload"]))
 
 
 def _llm(call: Members, answer: Answer | None) -> Members:
     response = answer.payload if answer else {}
-    entry = _only(response | call, "callId", "provider", "model") | {"messages": call.get("messages", [])}
-    entry |= _only(call, "systemPrompt")
+    entry = only(response | call, "callId", "provider", "model") | {"messages": call.get("messages", [])}
+    entry |= only(call, "systemPrompt")
     if "completion" in response:
         entry["response"] = response["completion"]
     timing = {"latencyMs": response.get("latencyMs", answer.milliseconds)} if answer else {}
-    return entry | _only(response, "costUsd") | timing
+    return entry | only(response, "costUsd") | timing
 
 
 def _tool(call: Members, answer: Answer | None) -> Members:
     response = answer.payload if answer else {}
     entry = (
-        _only(response | call, "callId", "toolName") | _only(call, "arguments") | {"completed": bool(answer)}
+        only(response | call, "callId", "toolName") | only(call, "arguments") | {"completed": bool(answer)}
     )
     if answer and answer.event_type == "tool_error":
         entry["failed"] = True
-    return entry | _only(response, "result", "error", "durationMs")
+    return entry | only(response, "result", "error", "durationMs")
 
 
 def _approval(call: Members, answer: Answer | None) -> Members:
     status = answer.event_type.removeprefix("approval_") if answer else "pending"
-    return _only((answer.payload if answer else {}) | call, "requestId", "action") | {"status": status}
+    return only((answer.payload if answer else {}) | call, "requestId", "action") | {"status": status}
 
 
 _VIEWS: dict[str, Callable[[Members, Answer | None], Members]] = {LLM: _llm, TOOL: _tool, APPROVAL: _approval}

@@ -137,8 +137,7 @@ class SessionHandlers(SessionsStubs[Call]):
         return models.Health(status="ok", version=__version__)
 
     async def _find(self, call: Call, source: str, name: str) -> Stream:
-        thing = "session" if source == self.api else f"recording in {source} with the id"
-        return call.visible(await self._ledger.get(call.key(source, name)), thing, name)
+        return await call.find(self._ledger, source, name, "session" if source == self.api else None)
 
     async def _totals(self, stream: Stream) -> dict[str, Any]:
         if stream.key.api == self.api:

@@ -6,7 +6,6 @@ from collections.abc import AsyncIterator
 from contextlib import ExitStack, aclosing, asynccontextmanager, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from replay_contracts.base import Event
 from replay_contracts.models import RunAgentInput
@@ -73,19 +72,22 @@ class Driver:
             raise unavailable(
                 "no_agent", "No agent is configured: the operator must set REPLAY_AGENT_URL.", 60
             )
-        given = _without_nulls(body)
+        given = jsontext.non_null_members(body)
         given.pop("forwardedProps", None)  # Clients pass credentials in it, and the ledger never forgets.
         texts = jsontext.items(bytes(given["messages"]))
         messages = {
-            message.id: (jsontext.loads(text), _without_nulls(text))
-            for message, text in zip(request.messages, texts, strict=True)
+            message.id: (vars(message), text) for message, text in zip(request.messages, texts, strict=True)
         }
 
         def plan(current: Current) -> Change:
             require_owner(key, current, origin)
             if current.stream and active_run(current.stream.listing) is not None:
                 raise run_is_active(key)
-            new = [exact for message, exact in messages.values() if is_news(message, current)]
+            new = [
+                jsontext.non_null_members(text)
+                for message, text in messages.values()
+                if is_news(message, current)
+            ]
             ids = {"threadId": key.id, "runId": request.runId}
             parent = {"parentRunId": request.parentRunId} if request.parentRunId else {}
             event = make_event(RUN_STARTED, **ids, **parent, input=given | {"messages": new})
@@ -141,7 +143,3 @@ class Driver:
 
 def _record(events: list[Event], current: Current) -> Change:
     return record(current, events)
-
-
-def _without_nulls(text: bytes) -> dict[str, Any]:
-    return {name: raw for name, raw in jsontext.members(text).items() if raw != jsontext.NULL}

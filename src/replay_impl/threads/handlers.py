@@ -114,7 +114,7 @@ class ThreadHandlers(ThreadsStubs[Call]):
         )
 
     async def _find(self, call: Call, name: str) -> Stream:
-        return call.visible(await self._ledger.get(call.key(self.api, name)), "thread", name)
+        return await call.find(self._ledger, self.api, name, "thread")
 
 
 def _run(thread: Stream) -> dict[str, str]:

@@ -85,11 +85,9 @@ class Session(ABC):
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
         return self.execute(self.queries[name], parameters)
 
-    def run_rows(self, name: str, rows: Sequence[Row]) -> list[Row]:
+    def run_rows(self, name: str, rows: Sequence[Row]) -> None:
         """Run a query whose `{rows}` stands for a list of row values."""
-        found = []
         for part in in_powers_of_two(rows):
             row = f"({','.join([self.placeholder] * len(part[0]))})"
             sql = self.queries[name].replace("{rows}", ",".join([row] * len(part)))
-            found += self.execute(sql, [value for row in part for value in row])
-        return found
+            self.execute(sql, [value for row in part for value in row])
