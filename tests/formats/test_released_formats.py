@@ -57,7 +57,7 @@ def test_a_database_answers_as_it_did_and_takes_more(deployment, version):
     assert workflows.streamed(client, "open") == workflows.frames(3)
     assert ids(indexed(client), q="winds") == ["t"]
     assert "Did not check" not in replay(deployment, "verify").stdout
-    assert execute(deployment.database_url, "SELECT version FROM ledger_format") == [(2,)]
+    assert execute(deployment.database_url, "SELECT version FROM ledger_format") == [(3,)]
     assert set(chains_of(stored)) <= set(execute(deployment.database_url, "SELECT hash, data FROM events"))
 
 

@@ -22,7 +22,7 @@ from tests.support.server import Server
 STREAMS = "/api/v1/ledger/streams"
 COLUMN_EDITS = {
     "status": "status || 'x'",
-    "closed": "NOT closed",
+    "is_closed": "NOT is_closed",
     "label": "coalesce(label, '') || 'x'",
     "sort_time": "sort_time + 1",
     "size": "size + 1",
@@ -82,7 +82,7 @@ class Recording:
         """Each statement, with what verify must name."""
         _, attributes, marks, _ = self.state()
         for column, value in COLUMN_EDITS.items():
-            yield column, f"UPDATE streams SET {column} = {value} WHERE {self.row}"
+            yield column.removeprefix("is_"), f"UPDATE streams SET {column} = {value} WHERE {self.row}"
         replacements = [*edited_attributes(attributes), ("attributes.added", attributes | {"added": 1})]
         texts = [(path, json.dumps(value).encode()) for path, value in replacements]
         for path, text in [*texts, ("attributes", b"not JSON")]:

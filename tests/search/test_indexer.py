@@ -223,7 +223,8 @@ def copy_as_format_one(client, url):
         for table, column in (("streams", "uid"), ("events", "stream")):
             columns = [each[0] for each in old.execute(f"SELECT * FROM {table}").description]
             values = ", ".join([placeholder] * len(columns))
-            for row in new.execute(f"SELECT {', '.join(columns)} FROM {table} WHERE {column} IN ({own})"):
+            names = ", ".join(columns).replace("closed", "is_closed")
+            for row in new.execute(f"SELECT {names} FROM {table} WHERE {column} IN ({own})"):
                 old.execute(f"INSERT INTO {table} VALUES ({values})", row)
 
 

@@ -29,9 +29,10 @@ def migrate(session: PostgresSession, options: BackendOptions) -> None:
         if not session.run("has_schema", schema=options.schema):
             session.script(f"CREATE SCHEMA {quoted(options.schema)}")
         session.script(f"SET LOCAL search_path TO {quoted(options.schema)}")
-    for number, script in pending_migrations(__package__, _format_version(session)):
+    for _, script in pending_migrations(__package__, _format_version(session)):
         session.script(script)
-        session.execute("UPDATE ledger_format SET version = %s", [number])
+    # Only now, since the first scripts leave this table without the key that a publication asks for.
+    session.execute("UPDATE ledger_format SET version = %s", [outdated[-1][0]])
 
 
 def compact(session: PostgresSession, schema: str | None) -> tuple[int, int]:

@@ -18,7 +18,7 @@ from replay_impl.ledger.model import Record, Stream, StreamKey
 Row = tuple[Any, ...]
 STREAM_COLUMNS = (
     "tenant, api, id, uid, revision, sequence, hash, size, created_at, updated_at, "
-    "status, closed, owner, label, sort_time, attributes"
+    "status, is_closed, owner, label, sort_time, attributes"
 )
 # Up to this many rows go in one statement, and each count has a prepared statement of its own.
 ROWS_AT_ONCE = 48

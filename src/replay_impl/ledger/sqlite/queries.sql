@@ -10,7 +10,7 @@ SELECT {stream_columns} FROM streams WHERE uid IN (
 -- name: join_streams
 SELECT json_group_array(json_array(
     tenant, api, id, uid, revision, sequence, hash, size, created_at, updated_at,
-    status, closed, owner, label, sort_time, CAST(attributes AS TEXT)
+    status, is_closed, owner, label, sort_time, CAST(attributes AS TEXT)
 )) FROM ({lock_streams})
 
 -- name: get_heads
