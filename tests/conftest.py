@@ -5,9 +5,10 @@ from functools import cache
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.parts import is_long, turn_of
 from tests.support.client import Client
 from tests.support.postgres import Postgres
-from tests.support.samples import LONG, sample_size
+from tests.support.samples import sample_size
 from tests.support.server import Server
 
 pytest.register_assert_rewrite("replay_impl.ledger.testing")
@@ -24,21 +25,9 @@ settings.load_profile("seeded")
 
 Server.forks = True
 
-# These go first, so that no worker is left with one at the end.
-LONGEST_FILES = (
-    "test_sdks",
-    "test_replay_conforms",
-    "test_schemathesis",
-    "test_install",
-    "test_viewer",
-    "test_limits",
-    "test_faults",
-    "test_docs",
-    "test_no_false_alarm",
-    "test_other_generators",
-    "test_viewer_safety",
-    "test_types_lead_the_way",  # By now scripts/lint has filled the cache of mypy.
-)
+
+def pytest_addoption(parser):
+    parser.addoption("--part", choices=["short", "long"], help="only this part; see tests/parts.py")
 
 
 @pytest.fixture(scope="session")
@@ -116,15 +105,10 @@ def pytest_collection():
         gc.enable()
 
 
-def _is_needless(item):
-    parameters = item.callspec.params if hasattr(item, "callspec") else {}
-    return parameters.get("new_database") == "postgres" and item.get_closest_marker("one_backend")
-
-
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    if not LONG:
-        config.hook.pytest_deselected(items=[item for item in items if _is_needless(item)])
-        items[:] = [item for item in items if not _is_needless(item)]
-    places = {name: place for place, name in enumerate(LONGEST_FILES)}
-    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
+    if part := config.getoption("part"):
+        wants_long = part == "long"
+        config.hook.pytest_deselected(items=[item for item in items if is_long(item) != wants_long])
+        items[:] = [item for item in items if is_long(item) == wants_long]
+    items.sort(key=turn_of)

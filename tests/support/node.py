@@ -3,6 +3,7 @@
 import fcntl
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -20,3 +21,7 @@ def installed(folder=ROOT / "tests" / "node"):
             subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
             stamp.write_text(wanted)
     return folder
+
+
+if __name__ == "__main__":
+    installed(ROOT / sys.argv[1])

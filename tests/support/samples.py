@@ -1,4 +1,4 @@
-"""`scripts/test --quick` sets QUICK_TESTS. It takes smaller samples, and SQLite alone where that will do."""
+"""`scripts/test --quick` sets QUICK_TESTS, and so takes smaller samples."""
 
 import os
 
