@@ -3,6 +3,7 @@
 import asyncio
 import runpy
 import threading
+import time
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,9 @@ from replay_contracts.models import RunRequest
 from replay_impl.apis.runs.configurations import copy_files, folder_of
 from replay_impl.apis.runs.executor.submission import enqueue, run_options
 from replay_impl.apis.runs.fold import RUNS
+from replay_impl.apis.traces.intake import take_in
+from replay_impl.apis.traces.otlp.encoding import Signal
+from replay_impl.apis.traces.projection import TRACES
 from replay_impl.assembly import create_services
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES
 from replay_impl.auth.signing import load_key
@@ -18,7 +22,7 @@ from replay_impl.base.problems import SetupError
 from replay_impl.cli.importing import Target, import_file
 from replay_impl.cli.serve import run_server
 from replay_impl.cli.terminal import complain
-from replay_impl.ledger import StreamQuery
+from replay_impl.ledger import Append, StreamKey, StreamQuery
 from replay_impl.recording.files import FileProblem
 from replay_impl.services import Services
 from replay_impl.settings import Settings
@@ -31,6 +35,7 @@ EXAMPLES = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKA
 PLACE = {"workspace_id": "demo", "configuration_id": "profiler"}
 EXAMPLE_TRACE = "7a1de5c0a57a1de5c0a57a1de5c0a5e1"
 TOKEN_SECONDS = 7 * 86_400
+_WEEK_RUNS = 240
 
 WELCOME = """
 Replay is serving example data at {url}
@@ -96,6 +101,7 @@ async def _add_examples(services: Services) -> str:
                 await import_file(ledger, settings, file, Target())
             except FileProblem as problem:
                 complain(f"The example {file.name} was left out: {problem}")
+        await _add_week(services)
         if not (folder := folder_of(settings, LOCAL_TENANT, PLACE)).exists():
             copy_files(EXAMPLES / "configurations" / "profiler", folder)
         content = read_file(EXAMPLES / "documents" / "cargo.csv")
@@ -111,3 +117,14 @@ async def _add_examples(services: Services) -> str:
                 run_options(RunRequest(document_ids=[document.object_id])),
             )
     return document.object_id
+
+
+async def _add_week(services: Services) -> None:
+    """The seven days up to now. A later start finds them by the id of the last, and adds nothing."""
+    generator = runpy.run_path(str(EXAMPLES / "support_week.py"))
+    runs = generator["week"](_WEEK_RUNS, end=time.time_ns() // 1_000_000)
+    if await services.ledger.get(StreamKey(LOCAL_TENANT, TRACES, runs[-1].id)):
+        return
+    for body in generator["requests"](runs):
+        intake = take_in(body, Signal.SPANS, LOCAL_TENANT, services.settings, is_json=False)
+        await services.ledger.append(Append(intake.writes, weight=intake.accepted))
