@@ -1,4 +1,4 @@
-"""tests/released/names.txt has a line for each released module: its path, its names and their methods."""
+"""tests/released/names-*.txt have a line for each module of a release: its path, new names and methods."""
 
 import subprocess
 import sys
@@ -10,7 +10,8 @@ import pytest
 from replay_impl import released
 from tests.support.server import ROOT
 
-LINES = [line.split() for line in (ROOT / "tests/released/names.txt").read_text().splitlines()]
+RELEASES = sorted(ROOT.glob("tests/released/names-*.txt"))
+LINES = [line.split() for release in RELEASES for line in release.read_text().splitlines()]
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:connexion", "ignore:Using `httpx`")
