@@ -120,6 +120,13 @@ components:
           description: If the recording or the run failed, the index of the step that most likely made it fail.
         output: {$ref: '#/components/schemas/StepValue', description: 'What it ended with, on the first page only.'}
         error: {type: string, description: 'The error that it ended with, on the first page only.'}
+        unpriced_calls:
+          type: integer
+          minimum: 0
+          description: How many calls, on all pages, have neither a recorded cost nor an estimate.
+        end_is_inferred:
+          type: boolean
+          description: True for a trace with no root span, which is taken as over since nothing more came.
         selected:
           type: [integer, 'null']
           description: The index of the step that `at_step` or `at_sequence` found.
@@ -152,10 +159,15 @@ components:
         tokens_in: {type: integer, minimum: 0}
         tokens_out: {type: integer, minimum: 0}
         cached_tokens: {type: integer, minimum: 0, description: How many of `tokens_in` came from a cache.}
+        cache_write_tokens: {type: integer, minimum: 0, description: How many of `tokens_in` were written to one.}
+        reasoning_tokens: {type: integer, minimum: 0, description: How many of `tokens_out` the model thought with.}
+        first_token_ms: {type: number, minimum: 0, description: From its start to the first piece of its answer.}
         cost_usd: {type: number, minimum: 0}
         estimated_cost_usd: {type: number, minimum: 0, description: For the tokens that have no recorded cost.}
+        unpriced_reason: {type: string, description: 'Why a call has neither a cost nor an estimate, as a sentence.'}
         preview: {type: string, description: 'The start of its answer, arguments or text, on one line.'}
         error: {type: string, description: The start of its error. The whole is in `content`.}
+        error_type: {type: string, description: 'The class or code of its error, such as `RateLimitError`.'}
         replaced: {type: boolean, description: True when the conversation no longer holds it.}
         inferred:
           type: array
@@ -189,9 +201,72 @@ components:
         error: {type: string}
         error_code: {type: string}
         traceback: {type: string}
-        details: {$ref: '#/components/schemas/StepValue'}
+        error_status: {type: integer, description: The HTTP status that a model's provider failed with.}
+        refusal: {type: string}
+        choices:
+          type: array
+          description: All of a model's answers, where it gave several. The other fields tell of the first.
+          items: {$ref: '#/components/schemas/StepChoice'}
+        documents:
+          type: array
+          description: What a retriever found or a reranker ranked, in its order.
+          items: {$ref: '#/components/schemas/StepDocument'}
+        parameters: {$ref: '#/components/schemas/StepValue', description: 'An object, with `temperature` and the like.'}
+        tools:
+          type: array
+          description: The tools that a model was offered.
+          items: {$ref: '#/components/schemas/StepOfferedTool'}
+        output_schema: {$ref: '#/components/schemas/StepValue'}
+        response_id: {type: string}
+        raw_response: {$ref: '#/components/schemas/StepValue', description: The response as its sender kept it.}
+        estimate: {$ref: '#/components/schemas/StepEstimate'}
+        details:
+          $ref: '#/components/schemas/StepValue'
+          description: An object. Of a span, its member `attributes` has all that no other field shows.
+        cut:
+          type: boolean
+          description: True where content is left out to keep the answer within its limit of bytes.
         attachments: {type: array, items: {$ref: '#/components/schemas/StepAttachment'}}
         links: {type: array, description: What an answer cites., items: {$ref: '#/components/schemas/StepLink'}}
+    StepChoice:
+      type: object
+      properties:
+        output: {$ref: '#/components/schemas/StepValue'}
+        reasoning: {type: string}
+        refusal: {type: string}
+        tool_calls: {type: array, items: {$ref: '#/components/schemas/StepToolCall'}}
+        finish_reason: {type: string}
+    StepDocument:
+      type: object
+      properties:
+        id: {type: string}
+        text: {type: string}
+        score: {type: number}
+        metadata: {$ref: '#/components/schemas/StepValue'}
+    StepOfferedTool:
+      type: object
+      required: [name]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        parameters: {$ref: '#/components/schemas/StepValue', description: The JSON Schema of its arguments.}
+    StepEstimate:
+      type: object
+      description: The arithmetic of `estimated_cost_usd`, which is the sum of the lines.
+      required: [source, lines]
+      properties:
+        source: {type: string, description: 'Whose prices, such as `list price of openai/gpt-5-mini, service_tier flex`.'}
+        lines: {type: array, items: {$ref: '#/components/schemas/StepEstimateLine'}}
+    StepEstimateLine:
+      type: object
+      description: '`count` times `price_usd`, divided by `per`, is `usd`.'
+      required: [what, count, price_usd, per, usd]
+      properties:
+        what: {type: string, description: 'Such as `input tokens`, `cache read tokens` or `web searches`.'}
+        count: {type: integer, minimum: 0}
+        price_usd: {type: number, minimum: 0}
+        per: {type: integer, minimum: 1}
+        usd: {type: number, minimum: 0}
     StepAttachment:
       type: object
       description: A file. The storage API finds it by `object_id`, and the threads API by `bucket` and `path`.
@@ -224,12 +299,14 @@ components:
         role: {type: string}
         parts: {type: array, items: {$ref: '#/components/schemas/StepValue'}}
         tool_calls: {type: array, items: {$ref: '#/components/schemas/StepToolCall'}}
+        tool_call_id: {type: string, description: The call that a tool's message answers.}
     StepToolCall:
       type: object
       required: [name]
       properties:
+        id: {type: string}
         name: {type: string}
-        arguments: {$ref: '#/components/schemas/StepValue'}
+        arguments: {$ref: '#/components/schemas/StepValue', description: 'As the model wrote them, where that was recorded.'}
 
     Diff:
       type: object
@@ -305,7 +382,9 @@ components:
           type: string
           description: >-
             One of status, parent, agent, model, approval, system_prompt, messages, question, input, reasoning,
-            output, tool_calls, attachments, error_code, error and policies.
+            output, tool_calls, attachments, error_code, error, policies, refusal, choices, documents, parameters,
+            tools and output_schema.
+        cut: {type: boolean, description: True where differences are left out to keep the answer within its limit of bytes.}
         words: {type: array, items: {$ref: '#/components/schemas/WordDiff'}}
         values: {type: array, items: {$ref: '#/components/schemas/ValueDiff'}}
     WordDiff:

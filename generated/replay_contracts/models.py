@@ -912,6 +912,18 @@ class StepAttachment(Model):
     path: str | None = None
 
 
+class StepEstimateLine(Model):
+    """
+    `count` times `price_usd`, divided by `per`, is `usd`.
+    """
+
+    what: Annotated[str, Field(description="Such as `input tokens`, `cache read tokens` or `web searches`.")]
+    count: Annotated[int, Field(ge=0)]
+    price_usd: Annotated[float, Field(ge=0.0)]
+    per: Annotated[int, Field(ge=1)]
+    usd: Annotated[float, Field(ge=0.0)]
+
+
 StepKind = TypeAliasType(
     "StepKind", Literal["step", "agent", "model", "tool", "message", "approval", "error", "note"]
 )
@@ -2621,6 +2633,30 @@ class SessionTotals(Session):
     tags: list[str]
 
 
+class StepDocument(Model):
+    id: str | None = None
+    text: str | None = None
+    score: float | None = None
+    metadata: StepValue | None = None
+
+
+class StepEstimate(Model):
+    """
+    The arithmetic of `estimated_cost_usd`, which is the sum of the lines.
+    """
+
+    source: Annotated[
+        str, Field(description="Whose prices, such as `list price of openai/gpt-5-mini, service_tier flex`.")
+    ]
+    lines: list[StepEstimateLine]
+
+
+class StepOfferedTool(Model):
+    name: str
+    description: str | None = None
+    parameters: Annotated[StepValue | None, Field(description="The JSON Schema of its arguments.")] = None
+
+
 class StepRecordedEvent(Model):
     """
     A snapshot of one step. A later one with the same `step_index` replaces it.
@@ -2657,8 +2693,11 @@ class StepRecordedEvent(Model):
 
 
 class StepToolCall(Model):
+    id: str | None = None
     name: str
-    arguments: StepValue | None = None
+    arguments: Annotated[
+        StepValue | None, Field(description="As the model wrote them, where that was recorded.")
+    ] = None
 
 
 class StockInput(Model):
@@ -3010,9 +3049,15 @@ class FieldDiff(Model):
     field: Annotated[
         str,
         Field(
-            description="One of status, parent, agent, model, approval, system_prompt, messages, question, input, reasoning, output, tool_calls, attachments, error_code, error and policies."
+            description="One of status, parent, agent, model, approval, system_prompt, messages, question, input, reasoning, output, tool_calls, attachments, error_code, error, policies, refusal, choices, documents, parameters, tools and output_schema."
         ),
     ]
+    cut: Annotated[
+        bool | None,
+        Field(
+            description="True where differences are left out to keep the answer within its limit of bytes."
+        ),
+    ] = None
     words: list[WordDiff] | None = None
     values: list[ValueDiff] | None = None
 
@@ -3226,10 +3271,19 @@ class SessionTimeline(Model):
     chainValid: bool
 
 
+class StepChoice(Model):
+    output: StepValue | None = None
+    reasoning: str | None = None
+    refusal: str | None = None
+    tool_calls: list[StepToolCall] | None = None
+    finish_reason: str | None = None
+
+
 class StepMessage(Model):
     role: str
     parts: list[StepValue]
     tool_calls: list[StepToolCall] | None = None
+    tool_call_id: Annotated[str | None, Field(description="The call that a tool's message answers.")] = None
 
 
 StockPart = TypeAliasType("StockPart", StockTextPart | StockMediaPart | StockBinaryPart)
@@ -3399,7 +3453,38 @@ class StepContent(Model):
     error: str | None = None
     error_code: str | None = None
     traceback: str | None = None
-    details: StepValue | None = None
+    error_status: Annotated[
+        int | None, Field(description="The HTTP status that a model's provider failed with.")
+    ] = None
+    refusal: str | None = None
+    choices: Annotated[
+        list[StepChoice] | None,
+        Field(
+            description="All of a model's answers, where it gave several. The other fields tell of the first."
+        ),
+    ] = None
+    documents: Annotated[
+        list[StepDocument] | None,
+        Field(description="What a retriever found or a reranker ranked, in its order."),
+    ] = None
+    parameters: Annotated[
+        StepValue | None, Field(description="An object, with `temperature` and the like.")
+    ] = None
+    tools: Annotated[
+        list[StepOfferedTool] | None, Field(description="The tools that a model was offered.")
+    ] = None
+    output_schema: StepValue | None = None
+    response_id: str | None = None
+    raw_response: Annotated[StepValue | None, Field(description="The response as its sender kept it.")] = None
+    estimate: StepEstimate | None = None
+    details: Annotated[
+        StepValue | None,
+        Field(description="An object. Of a span, its member `attributes` has all that no other field shows."),
+    ] = None
+    cut: Annotated[
+        bool | None,
+        Field(description="True where content is left out to keep the answer within its limit of bytes."),
+    ] = None
     attachments: list[StepAttachment] | None = None
     links: Annotated[list[StepLink] | None, Field(description="What an answer cites.")] = None
 
@@ -3457,9 +3542,21 @@ class Step(Model):
     cached_tokens: Annotated[
         int | None, Field(description="How many of `tokens_in` came from a cache.", ge=0)
     ] = None
+    cache_write_tokens: Annotated[
+        int | None, Field(description="How many of `tokens_in` were written to one.", ge=0)
+    ] = None
+    reasoning_tokens: Annotated[
+        int | None, Field(description="How many of `tokens_out` the model thought with.", ge=0)
+    ] = None
+    first_token_ms: Annotated[
+        float | None, Field(description="From its start to the first piece of its answer.", ge=0.0)
+    ] = None
     cost_usd: Annotated[float | None, Field(ge=0.0)] = None
     estimated_cost_usd: Annotated[
         float | None, Field(description="For the tokens that have no recorded cost.", ge=0.0)
+    ] = None
+    unpriced_reason: Annotated[
+        str | None, Field(description="Why a call has neither a cost nor an estimate, as a sentence.")
     ] = None
     preview: Annotated[
         str | None, Field(description="The start of its answer, arguments or text, on one line.")
@@ -3467,6 +3564,9 @@ class Step(Model):
     error: Annotated[str | None, Field(description="The start of its error. The whole is in `content`.")] = (
         None
     )
+    error_type: Annotated[
+        str | None, Field(description="The class or code of its error, such as `RateLimitError`.")
+    ] = None
     replaced: Annotated[bool | None, Field(description="True when the conversation no longer holds it.")] = (
         None
     )
@@ -3497,6 +3597,18 @@ class StepPage(Model):
     )
     error: Annotated[
         str | None, Field(description="The error that it ended with, on the first page only.")
+    ] = None
+    unpriced_calls: Annotated[
+        int | None,
+        Field(
+            description="How many calls, on all pages, have neither a recorded cost nor an estimate.", ge=0
+        ),
+    ] = None
+    end_is_inferred: Annotated[
+        bool | None,
+        Field(
+            description="True for a trace with no root span, which is taken as over since nothing more came."
+        ),
     ] = None
     selected: Annotated[
         int | None, Field(description="The index of the step that `at_step` or `at_sequence` found.")

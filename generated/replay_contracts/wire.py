@@ -668,6 +668,7 @@ class StepValue(TypedDict):
 
 
 class StepToolCall(TypedDict):
+    id: NotRequired[str]
     name: str
     arguments: NotRequired[StepValue]
 
@@ -676,6 +677,45 @@ class StepMessage(TypedDict):
     role: str
     parts: list[StepValue]
     tool_calls: NotRequired[list[StepToolCall]]
+    tool_call_id: NotRequired[str]
+
+
+class StepChoice(TypedDict):
+    output: NotRequired[StepValue]
+    reasoning: NotRequired[str]
+    refusal: NotRequired[str]
+    tool_calls: NotRequired[list[StepToolCall]]
+    finish_reason: NotRequired[str]
+
+
+class StepDocument(TypedDict):
+    id: NotRequired[str]
+    text: NotRequired[str]
+    score: NotRequired[float]
+    metadata: NotRequired[StepValue]
+
+
+class StepOfferedTool(TypedDict):
+    name: str
+    description: NotRequired[str]
+    parameters: NotRequired[StepValue]
+
+
+class StepEstimateLine(TypedDict):
+    """`count` times `price_usd`, divided by `per`, is `usd`."""
+
+    what: str
+    count: int
+    price_usd: float
+    per: int
+    usd: float
+
+
+class StepEstimate(TypedDict):
+    """The arithmetic of `estimated_cost_usd`, which is the sum of the lines."""
+
+    source: str
+    lines: list[StepEstimateLine]
 
 
 class StepAttachment(TypedDict):
@@ -703,7 +743,18 @@ class StepContent(TypedDict):
     error: NotRequired[str]
     error_code: NotRequired[str]
     traceback: NotRequired[str]
+    error_status: NotRequired[int]
+    refusal: NotRequired[str]
+    choices: NotRequired[list[StepChoice]]
+    documents: NotRequired[list[StepDocument]]
+    parameters: NotRequired[StepValue]
+    tools: NotRequired[list[StepOfferedTool]]
+    output_schema: NotRequired[StepValue]
+    response_id: NotRequired[str]
+    raw_response: NotRequired[StepValue]
+    estimate: NotRequired[StepEstimate]
     details: NotRequired[StepValue]
+    cut: NotRequired[bool]
     attachments: NotRequired[list[StepAttachment]]
     links: NotRequired[list[StepLink]]
 
@@ -730,10 +781,15 @@ class Step(TypedDict):
     tokens_in: NotRequired[int]
     tokens_out: NotRequired[int]
     cached_tokens: NotRequired[int]
+    cache_write_tokens: NotRequired[int]
+    reasoning_tokens: NotRequired[int]
+    first_token_ms: NotRequired[float]
     cost_usd: NotRequired[float]
     estimated_cost_usd: NotRequired[float]
+    unpriced_reason: NotRequired[str]
     preview: NotRequired[str]
     error: NotRequired[str]
+    error_type: NotRequired[str]
     replaced: NotRequired[bool]
     inferred: NotRequired[list[InferredPart]]
     approval: NotRequired[StepApproval]
@@ -759,6 +815,7 @@ class FieldDiff(TypedDict):
     """It has `words` where the field is text, and `values` where it is JSON on both sides."""
 
     field: str
+    cut: NotRequired[bool]
     words: NotRequired[list[WordDiff]]
     values: NotRequired[list[ValueDiff]]
 
@@ -3168,6 +3225,8 @@ class StepPage(TypedDict):
     cause: int | None
     output: NotRequired[StepValue]
     error: NotRequired[str]
+    unpriced_calls: NotRequired[int]
+    end_is_inferred: NotRequired[bool]
     selected: int | None
     total: int
     offset: int

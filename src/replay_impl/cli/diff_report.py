@@ -9,6 +9,9 @@ from typing import NamedTuple, assert_never
 from replay_contracts import wire
 from replay_impl.apis.ledger.opening import configured_ledger
 from replay_impl.apis.steps.diff import Comparison, Side, side_of
+from replay_impl.apis.steps.differences import CONTEXT_CHARACTERS as CONTEXT_CHARACTERS
+from replay_impl.apis.steps.differences import VALUE_CHARACTERS as VALUE_CHARACTERS
+from replay_impl.apis.steps.differences import marked_words
 from replay_impl.apis.steps.tree import StepTree
 from replay_impl.base.problems import Problem, SetupError
 from replay_impl.cli.streams import Selection
@@ -16,9 +19,6 @@ from replay_impl.cli.terminal import count, say
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.registry import TRANSLATIONS
 from replay_impl.settings import Settings
-
-CONTEXT_CHARACTERS = 40
-VALUE_CHARACTERS = 400
 
 
 class Named(NamedTuple):
@@ -121,30 +121,10 @@ def _heading(aligned: wire.AlignedStep) -> str:
 def _field(field: wire.FieldDiff) -> Iterator[str]:
     words = field.get("words")
     if words is not None:
-        yield f"    {field['field']}: {_words(words)}"
+        yield f"    {field['field']}: {marked_words(words)}"
     for value in field.get("values", ()):
         pieces: list[wire.WordDiff] = value.get("words") or [
             {"change": "removed", "text": value.get("before", "")},
             {"change": "added", "text": value.get("after", "")},
         ]
-        yield f"    {field['field']}{value['path']}: {_words(pieces)}"
-
-
-def _cut(text: str, ends: int) -> str:
-    return text if len(text) <= 2 * ends + 1 else f"{text[:ends]}…{text[-ends:]}"
-
-
-def _words(words: list[wire.WordDiff]) -> str:
-    """In the marks of `git diff --word-diff`."""
-    pieces = []
-    for word in filter(lambda word: word["text"], words):
-        match word["change"]:
-            case "same":
-                pieces.append(_cut(word["text"], CONTEXT_CHARACTERS))
-            case "removed":
-                pieces.append(f"[-{_cut(word['text'], VALUE_CHARACTERS)}-]")
-            case "added":
-                pieces.append(f"{{+{_cut(word['text'], VALUE_CHARACTERS)}+}}")
-            case unknown:
-                assert_never(unknown)
-    return "".join(pieces)
+        yield f"    {field['field']}{value['path']}: {marked_words(pieces)}"

@@ -4,6 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from replay_impl.neutral._content import Choice as Choice
+from replay_impl.neutral._content import Document as Document
+from replay_impl.neutral._content import OfferedTool as OfferedTool
+from replay_impl.neutral._content import Score as Score
+from replay_impl.neutral._content import ToolRequest as ToolRequest
+
 Status = Literal["pending", "running", "completed", "failed", "paused", "cancelled", "waiting"]
 """`waiting` is for a person's answer. Views whose enums lack a status map it to one that they have."""
 
@@ -18,6 +24,9 @@ Inferred = Literal["start", "end", "input", "status", "call"]
 def plausible(amount: float | None) -> int | None:
     """A count or a duration that every view can hold. Any other is taken as not recorded."""
     return round(amount) if amount is not None and 0 <= amount < 2**53 else None
+
+
+_COUNTS = ("tokens_in", "tokens_out", "tokens", "cached_tokens", "cache_write_tokens", "reasoning_tokens")
 
 
 class Ref(NamedTuple):
@@ -45,14 +54,27 @@ class Usage:
     provider: str | None = None
     model: str | None = None
     """The usage of a call needs no provider or model: it has those of the call."""
+    reasoning_tokens: int | None = None
+    """How many of `tokens_out` the model thought with."""
+    parts: tuple[tuple[str, int], ...] = ()
+    """Further counts that may have a price of their own, under their names in genai-prices."""
+    terms: tuple[tuple[str, str], ...] = ()
+    """What selects other prices, such as `("service_tier", "flex")`."""
+    is_covered: bool = False
+    """True where a step around the call states what it cost or used, so it needs no estimate."""
 
     def __post_init__(self) -> None:
-        for name in ("tokens_in", "tokens_out", "tokens", "cached_tokens", "cache_write_tokens"):
-            object.__setattr__(self, name, plausible(getattr(self, name)))
+        for name in _COUNTS:
+            count = getattr(self, name)
+            if count is not None and not (type(count) is int and 0 <= count < 2**53):
+                object.__setattr__(self, name, plausible(count))
 
     @property
     def total_tokens(self) -> int:
         return int(self.tokens or (self.tokens_in or 0) + (self.tokens_out or 0))
+
+
+NO_USAGE = Usage()
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +93,8 @@ class StepBegan:
     numbered: bool = True
     """False keeps it out of the numbered steps of the execution and session views."""
     inferred: tuple[Inferred, ...] = ()
+    attributes: Mapping[str, Any] | None = None
+    """What else was recorded of it, under the sender's own names."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +107,8 @@ class StepEnded:
     error: str | None = None
     traceback: str | None = None
     inferred: tuple[Inferred, ...] = ()
+    error_type: str | None = None
+    documents: tuple[Document, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +133,15 @@ class CallBegan:
     agent: str | None = None
     system_prompt: str | None = None
     inferred: tuple[Inferred, ...] = ()
+    is_embedding: bool = False
+    """Its `input` is then the list of texts."""
+    tools: tuple[OfferedTool, ...] | None = None
+    parameters: Mapping[str, Any] | None = None
+    """Such as `temperature`: the request without its model, messages, tools and output schema."""
+    output_schema: Any = None
+    """The JSON Schema that the answer must follow."""
+    attributes: Mapping[str, Any] | None = None
+    """What else was recorded of it, under the sender's own names."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,14 +153,6 @@ class Progress:
     """Joins the deltas. Only the views that show the text pay for that."""
 
 
-class ToolRequest(NamedTuple):
-    """A tool call that a model's answer asks for."""
-
-    id: str | None
-    name: str | None
-    arguments: Any = None
-
-
 @dataclass(frozen=True, slots=True)
 class CallEnded:
     """Follows the call with its key. A model's `output` is best its text."""
@@ -134,7 +161,7 @@ class CallEnded:
     output: Any = None
     failed: bool = False
     error: str | None = None
-    usage: Usage = Usage()
+    usage: Usage = NO_USAGE
     duration_ms: float | None = None
     provider: str | None = None
     model: str | None = None
@@ -145,6 +172,19 @@ class CallEnded:
     reasoning: str | None = None
     finish_reason: str | None = None
     inferred: tuple[Inferred, ...] = ()
+    error_type: str | None = None
+    """The class of the exception, such as `RateLimitError`."""
+    error_status: int | None = None
+    """The HTTP status that the provider failed with."""
+    refusal: str | None = None
+    choices: tuple[Choice, ...] = ()
+    """All the answers, where there are several. The other fields tell of the first."""
+    response_id: str | None = None
+    raw_response: str | None = None
+    """The JSON that the sender kept of the response: the provider's own, or a framework's."""
+    embeddings: tuple[list[float], ...] = ()
+    first_token_ms: float | None = None
+    documents: tuple[Document, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,6 +226,7 @@ class Note:
     parent: Ref | None = None
     numbered: bool = True
     """False keeps it out of the session view, whose steps would else get other numbers."""
+    score: Score | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -221,6 +262,13 @@ class Context:
     conversation: str | None = None
     user: str | None = None
     agent: str | None = None
+    attributes: tuple[tuple[str, str], ...] = ()
+    """Short facts as names and values. A name may come twice, as `tag` does.
+
+    `environment`, `release`, `service` and `tag` have these names, whatever the sender calls them.
+    """
+    lacks_end: bool = False
+    """True where no `Ended` may ever come. Once the listing says that it is over, its end is inferred."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -274,7 +322,10 @@ def present(**fields: Any) -> dict[str, Any]:
 
 def first(*values: Any) -> Any:
     """The first value that was recorded. Unlike `or`, it keeps a zero."""
-    return next((value for value in values if value is not None), None)
+    for value in values:
+        if value is not None:
+            return value
+    return None
 
 
 def were_sent_together(gap_ms: int, stated_ms: float) -> bool:

@@ -5,7 +5,7 @@ from typing import assert_never
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import PlacedFact, Ref, Status
 from replay_impl.neutral.row_tree import RowTree, RunStart
-from replay_impl.neutral.spend import NOTHING, Pricing, Spend, no_prices, spend_of, usage_of_call
+from replay_impl.neutral.spend import NOTHING, Pricing, Spend, no_prices, spend_of, spend_of_call
 
 APPROVAL_STATUSES: dict[str, Status] = {
     "requested": "waiting",
@@ -112,9 +112,7 @@ class Outline(RowTree):
             status = "cancelled"
         elif answer.failed:
             status = "failed"
-        self._end(
-            number, placed, status, spend_of(usage_of_call(call, answer), placed.place.time, self._pricing)
-        )
+        self._end(number, placed, status, spend_of_call(call, answer, placed.place.time, self._pricing))
 
     def _approve(self, placed: PlacedFact, approval: facts.Approval) -> None:
         status = APPROVAL_STATUSES[approval.status]

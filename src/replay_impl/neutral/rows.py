@@ -77,6 +77,13 @@ class Row(NamedTuple):
         return self.failure.message if self.failure else None
 
     @property
+    def error_type(self) -> str | None:
+        closing = self.closing
+        if closing and closing.error_type:
+            return closing.error_type
+        return self.failure.code if self.failure else None
+
+    @property
     def duration_ms(self) -> int | None:
         """A stated duration wins over the time between the events."""
         if self.ended is None:

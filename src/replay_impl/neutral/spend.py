@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from replay_impl.base import money
-from replay_impl.neutral.facts import CallBegan, CallEnded, Usage
+from replay_impl.neutral.facts import NO_USAGE, CallBegan, CallEnded, Usage
 
 Pricing = Callable[[Usage, int], float | None]
 """The dollars that a usage with a model costs at a time, or None for an unknown model."""
@@ -33,6 +33,8 @@ class Spend(NamedTuple):
     cost: int | None = None
     estimate: int | None = None
     """For the tokens that have no recorded cost, so the whole is `cost` plus `estimate`."""
+    unpriced_calls: int = 0
+    """Those with neither, which the whole leaves out."""
 
     @property
     def cost_usd(self) -> float | None:
@@ -50,6 +52,7 @@ class Spend(NamedTuple):
             tokens=self.tokens + other.tokens,
             cost=_sum(self.cost, other.cost),
             estimate=_sum(self.estimate, other.estimate),
+            unpriced_calls=self.unpriced_calls + other.unpriced_calls,
         )
 
 
@@ -65,7 +68,8 @@ def _units(dollars: float | None) -> int | None:
 def spend_of(usage: Usage, time: int, pricing: Pricing) -> Spend:
     """A recorded cost wins, and an unknown model has no estimate."""
     cost, estimate = _units(usage.cost_usd), None
-    if cost is None and usage.model and (usage.tokens_in or usage.tokens_out):
+    needs_price = cost is None and not usage.is_covered
+    if needs_price and usage.model and (usage.tokens_in or usage.tokens_out):
         estimate = _units(pricing(usage, time))
     return Spend(
         tokens_in=usage.tokens_in,
@@ -74,7 +78,20 @@ def spend_of(usage: Usage, time: int, pricing: Pricing) -> Spend:
         tokens=usage.total_tokens,
         cost=cost,
         estimate=estimate,
+        unpriced_calls=int(needs_price and estimate is None and usage.total_tokens > 0),
     )
+
+
+def spend_of_call(began: CallBegan, ended: CallEnded, time: int, pricing: Pricing) -> Spend:
+    """A named model that answered has cost something, even where no tokens were recorded."""
+    if ended.usage is NO_USAGE and began.kind != "model":
+        return NOTHING
+    usage = usage_of_call(began, ended)
+    spend = spend_of(usage, time, pricing)
+    has_answered = began.kind == "model" and usage.model and not ended.failed and not ended.cancelled
+    if has_answered and spend == NOTHING and not usage.is_covered:
+        return Spend(unpriced_calls=1)
+    return spend
 
 
 def usage_of_call(began: CallBegan, ended: CallEnded) -> Usage:

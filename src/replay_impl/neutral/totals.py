@@ -9,7 +9,15 @@ from replay_impl.neutral import facts
 from replay_impl.neutral.counts import Counter, Counts
 from replay_impl.neutral.facts import Place, PlacedFact, Status
 from replay_impl.neutral.fold import Fold
-from replay_impl.neutral.spend import NOTHING, Pricing, Spend, no_prices, spend_of, usage_of_call
+from replay_impl.neutral.spend import (
+    NOTHING,
+    Pricing,
+    Spend,
+    no_prices,
+    spend_of,
+    spend_of_call,
+    usage_of_call,
+)
 from replay_impl.neutral.translation import Overview, text_of_error
 
 MAX_LISTED_ERROR = 8192
@@ -46,6 +54,8 @@ class Unit:
     """It adds up to `spend`."""
     tools: tuple[str, ...]
     first_error: FirstError | None
+    end_is_inferred: bool = False
+    """True where nothing recorded its end, and it is taken as over since nothing more came."""
 
     @property
     def models(self) -> tuple[str, ...]:
@@ -165,7 +175,7 @@ class Tally(Fold):
             case facts.CallEnded():
                 self._end_call(fact, place)
             case facts.Usage():
-                self._charge(fact, place, calls=0)
+                self._charge(fact, spend_of(fact, place.time, self._pricing), calls=0)
             case facts.StepEnded():
                 self._fail(fact.error, place)
             case facts.Failure():
@@ -198,7 +208,8 @@ class Tally(Fold):
         began = self._calls.get(ended.key)
         if began is None:
             return
-        self._charge(usage_of_call(began, ended), place, calls=int(began.kind == "model"))
+        spend = spend_of_call(began, ended, place.time, self._pricing)
+        self._charge(usage_of_call(began, ended), spend, calls=int(began.kind == "model"))
         if ended.failed and not ended.cancelled:
             self._fail(error_of_call(began, ended) or f"{began.name or began.kind} failed", place)
 
@@ -213,8 +224,7 @@ class Tally(Fold):
         result = facts.Ended(ended.output, ended.error)
         self.journal.append(run.sums.endings, _Ending(place.time, ended.status, result))
 
-    def _charge(self, usage: facts.Usage, place: Place, calls: int) -> None:
-        spend = spend_of(usage, place.time, self._pricing)
+    def _charge(self, usage: facts.Usage, spend: Spend, calls: int) -> None:
         if spend == NOTHING and not usage.model:
             return
         model = usage.model or None
@@ -238,10 +248,14 @@ def error_of_call(began: facts.CallBegan, ended: facts.CallEnded) -> str | None:
 
 
 def _merged(earlier: facts.Context, later: facts.Context) -> facts.Context:
+    renamed = {name for name, _ in later.attributes}
+    kept = [attribute for attribute in earlier.attributes if attribute[0] not in renamed]
     return facts.Context(
         conversation=later.conversation or earlier.conversation,
         user=later.user or earlier.user,
         agent=later.agent or earlier.agent,
+        attributes=(*kept, *later.attributes),
+        lacks_end=later.lacks_end or earlier.lacks_end,
     )
 
 

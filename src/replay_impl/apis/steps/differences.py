@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from rapidfuzz.distance import Indel, Levenshtein
 
@@ -11,6 +11,8 @@ from replay_contracts import wire
 from replay_impl.base import jsontext
 from replay_impl.neutral.texts import as_text
 
+CONTEXT_CHARACTERS = 40
+VALUE_CHARACTERS = 400
 MAX_PIECES = 20_000
 """A longer text is compared by lines, and one with more lines is replaced as a whole."""
 UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff"  # Thai, Lao, Chinese and Japanese.
@@ -140,3 +142,23 @@ def field_difference(field: str, before: Any, after: Any) -> wire.FieldDiff:
         return {"field": field, "values": list(value_differences(before, after))}
 
     return {"field": field, "words": word_differences(as_text(before), as_text(after))}
+
+
+def _cut(text: str, ends: int) -> str:
+    return text if len(text) <= 2 * ends + 1 else f"{text[:ends]}…{text[-ends:]}"
+
+
+def marked_words(words: list[wire.WordDiff]) -> str:
+    """In the marks of `git diff --word-diff`."""
+    pieces = []
+    for word in filter(lambda word: word["text"], words):
+        match word["change"]:
+            case "same":
+                pieces.append(_cut(word["text"], CONTEXT_CHARACTERS))
+            case "removed":
+                pieces.append(f"[-{_cut(word['text'], VALUE_CHARACTERS)}-]")
+            case "added":
+                pieces.append(f"{{+{_cut(word['text'], VALUE_CHARACTERS)}+}}")
+            case unknown:
+                assert_never(unknown)
+    return "".join(pieces)
