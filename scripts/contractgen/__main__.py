@@ -9,10 +9,9 @@ from pathlib import Path
 
 from contractgen.bundle import Bundler
 from contractgen.checks import check_syntax, check_values
-from contractgen.downgrade import downgrade
 from contractgen.models import render_models
 from contractgen.names import render_names
-from contractgen.publish import published
+from contractgen.publish import outline, published
 from contractgen.sources import ContractError, Json
 from contractgen.stubs import render_stubs
 from contractgen.wire import render_wire
@@ -39,17 +38,16 @@ def render() -> dict[str, str]:
     modules = {
         "__init__.py": '"""Models, route stubs and OpenAPI documents of Replay\'s contracts."""\n',
         "stubs/__init__.py": '"""One abstract handler class for each API."""\n',
-        **{file.name: file.read_text(encoding="utf-8") for file in TEMPLATES.glob("[a-z]*.py")},
-        "models.py": render_models(merged),
+        **{file.name: file.read_text(encoding="utf-8") for file in TEMPLATES.glob("*.py") if file.stem != "__init__"},
+        "models.py": render_models(merged, PACKAGE / "__pycache__" / "models.json"),
         "wire.py": render_wire(merged),
         "names.py": render_names(merged),
         **{f"stubs/{api}.py": render_stubs(api, document) for api, document in documents.items()},
     }
     files = {name: HEADER + source for name, source in tidy(modules).items()}
-    for api, bundled in {**documents, "replay": merged}.items():
-        document = published(bundled)
-        files[f"openapi/{api}.json"] = json.dumps(document, indent=1) + "\n"
-        files[f"openapi/{api}-3.0.json"] = json.dumps(downgrade(document), indent=1) + "\n"
+    outlines = {api: outline(document) for api, document in documents.items()}
+    files["openapi/replay.json"] = json.dumps(published(merged), indent=1) + "\n"
+    files["openapi/outlines.json"] = json.dumps(outlines, indent=1) + "\n"
     return files | {"py.typed": ""}
 
 

@@ -51,22 +51,27 @@ def check_syntax(root: Path) -> None:
 
 def check_values(root: Path, bundled: Callable[[Any, Path], Json], components: Json) -> None:
     """Examples and defaults must match their schema, and a required field must be declared."""
+    samples: list[tuple[Part, Part]] = []
     for file in source_files(root):
         for schema in _schemas(whole(file)):
-            samples = list((schema / "examples").children()) if "examples" in schema.value else []
+            if "examples" in schema.value:
+                samples += [(schema, example) for example in (schema / "examples").children()]
             if schema.value.get("default") is not None:
-                samples.append(schema / "default")
-            if samples:
-                own = bundled({k: v for k, v in schema.value.items() if k != "$defs"}, file)
-                validator = jsonschema_rs.Draft202012Validator(
-                    own | {"components": components}, validate_formats=True
-                )
-                for sample in samples:
-                    kind = "default" if sample.path[-1] == "default" else "example"
-                    name = schema.value.get("title") or schema.path[-1]
-                    _require(sample, validator.validate, f"the {kind} of {name} breaks its schema")
+                samples.append((schema, schema / "default"))
             if "properties" in schema.value and "type" in schema.value:
                 _check_required(schema)
+    # One validator for all, with a property for each sample, since compiling the components is slow.
+    properties = {
+        str(number): bundled({k: v for k, v in schema.value.items() if k != "$defs"}, schema.file)
+        for number, (schema, _) in enumerate(samples)
+    }
+    validator = jsonschema_rs.Draft202012Validator(
+        {"properties": properties, "components": components}, validate_formats=True
+    )
+    for number, (schema, sample) in enumerate(samples):
+        kind = "default" if sample.path[-1] == "default" else "example"
+        complaint = f"the {kind} of {schema.value.get('title') or schema.path[-1]} breaks its schema"
+        _require(sample, validator.validate, complaint, under=str(number))
 
 
 def _schemas(part: Part) -> Iterator[Part]:
@@ -169,13 +174,12 @@ def _require_known(part: Part, word: object, known: Collection[str], what: str) 
     raise part.error(f"`{word}` is not {what}{nearest}")
 
 
-def _require(part: Part, validate: Callable[[Any], None], complaint: str) -> None:
+def _require(part: Part, validate: Callable[[Any], None], complaint: str, under: str | None = None) -> None:
+    """`under` is the property of an object in which `validate` expects the value."""
     try:
-        validate(part.value)
+        validate({under: part.value} if under else part.value)
     except jsonschema_rs.ValidationError as error:
-        unexpected = getattr(error.kind, "unexpected", [])
-        raise part.error(
-            f"{complaint}: {error.message[:300]}", [*error.instance_path, *unexpected[:1]]
-        ) from None
+        path = [*error.instance_path[1 if under else 0 :], *getattr(error.kind, "unexpected", [])[:1]]
+        raise part.error(f"{complaint}: {error.message[:300]}", path) from None
     except ValueError as error:  # YAML has values that JSON lacks, such as a date with no quotes.
         raise part.error(f"{complaint}: {error}") from None

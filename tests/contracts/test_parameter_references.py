@@ -3,8 +3,8 @@
 import pytest
 
 from contractgen.checks import check_syntax
-from contractgen.downgrade import downgrade
 from contractgen.sources import ContractError, load
+from replay_contracts._downgrade import downgrade
 
 CONTRACT = """\
 openapi: 3.1.0

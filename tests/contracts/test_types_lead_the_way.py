@@ -88,7 +88,8 @@ def add_a_field_and_an_operation(project):
 
 
 def snapshot(project):
-    return {file.relative_to(project): file.read_bytes() for file in project.rglob("*") if file.is_file()}
+    files = [file for file in project.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
+    return {file.relative_to(project): file.read_bytes() for file in files}
 
 
 @pytest.fixture(scope="module")

@@ -7,21 +7,48 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
 
+from replay_contracts._downgrade import downgrade
+
 Json = dict[str, Any]
 Version = Literal["3.1", "3.0"]
 METHODS = ("get", "put", "post", "delete", "patch")
 
 
 def document_bytes(api: str = "replay", version: Version = "3.1") -> bytes:
-    name = f"{api}.json" if version == "3.1" else f"{api}-3.0.json"
-    return (files("replay_contracts") / "openapi" / name).read_bytes()
+    return (json.dumps(_derived(api, version), indent=1) + "\n").encode()
 
 
 @cache
 def document(api: str = "replay", version: Version = "3.1") -> Json:
     """The parsed document. It is shared, so copy it before you change it."""
-    parsed: Json = json.loads(document_bytes(api, version))
+    return _derived(api, version)
+
+
+def document_files() -> dict[str, bytes]:
+    """Every document in both versions, by a name for its file, such as `runs-3.0.json`."""
+    documents = {}
+    for api in ("replay", *_stored("outlines")):
+        documents[f"{api}.json"] = document_bytes(api)
+        documents[f"{api}-3.0.json"] = document_bytes(api, "3.0")
+    return documents
+
+
+def _stored(name: str) -> Json:
+    parsed: Json = json.loads((files("replay_contracts") / "openapi" / f"{name}.json").read_bytes())
     return parsed
+
+
+def _derived(api: str, version: Version) -> Json:
+    """Only `replay` is stored. An API's outline names the paths and the components that it takes from it."""
+    derived = whole = _stored("replay")
+    if api != "replay":
+        derived = _stored("outlines").get(api, {})
+        if not derived:
+            raise FileNotFoundError(f"there is no document of an API {api!r}")
+        derived["paths"] = {path: whole["paths"][path] for path in derived["paths"]}
+        for section, names in derived["components"].items():
+            derived["components"][section] = {name: whole["components"][section][name] for name in names}
+    return derived if version == "3.1" else downgrade(derived)
 
 
 def resolve(node: Json) -> Json:

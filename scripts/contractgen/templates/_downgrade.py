@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from contractgen.sources import Json
+Json = dict[str, Any]
 
 # 3.0 cannot say these; the server still enforces them from the 3.1 document.
 DROPPED = {"if", "then", "else", "propertyNames", "dependentRequired", "$comment", "contentMediaType"}
