@@ -36,10 +36,10 @@ AgUiActivityDeltaPatchItem = TypedDict(
 class AgUiActivityDelta(TypedDict):
     """A JSON Patch to an activity message."""
 
+    type: Literal["ACTIVITY_DELTA"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["ACTIVITY_DELTA"]
     messageId: str
     activityType: str
     patch: list[AgUiActivityDeltaPatchItem]
@@ -51,10 +51,10 @@ class AgUiActivityDelta(TypedDict):
 class AgUiActivitySnapshot(TypedDict):
     """The whole of an activity message."""
 
+    type: Literal["ACTIVITY_SNAPSHOT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["ACTIVITY_SNAPSHOT"]
     messageId: str
     activityType: str
     content: dict[str, Any]
@@ -67,10 +67,10 @@ class AgUiActivitySnapshot(TypedDict):
 class AgUiCustom(TypedDict):
     """An application's own event."""
 
+    type: Literal["CUSTOM"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["CUSTOM"]
     name: str
     value: Any
     threadId: NotRequired[str | None]
@@ -91,10 +91,10 @@ class AgentMessage(TypedDict):
 class AgUiMessagesSnapshot(TypedDict):
     """All the messages so far. They take the place of those in the history."""
 
+    type: Literal["MESSAGES_SNAPSHOT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["MESSAGES_SNAPSHOT"]
     messages: list[AgentMessage]
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -103,10 +103,10 @@ class AgUiMessagesSnapshot(TypedDict):
 class AgUiRaw(TypedDict):
     """An event of another system, passed through."""
 
+    type: Literal["RAW"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["RAW"]
     event: Any
     source: NotRequired[str | None]
     threadId: NotRequired[str | None]
@@ -117,10 +117,10 @@ class AgUiRaw(TypedDict):
 class AgUiReasoningEncryptedValue(TypedDict):
     """Reasoning that only the provider can read."""
 
+    type: Literal["REASONING_ENCRYPTED_VALUE"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_ENCRYPTED_VALUE"]
     subtype: Literal["tool-call", "message"]
     entityId: str
     encryptedValue: str
@@ -132,10 +132,10 @@ class AgUiReasoningEncryptedValue(TypedDict):
 class AgUiReasoningEnd(TypedDict):
     """A span of reasoning ended."""
 
+    type: Literal["REASONING_END"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_END"]
     messageId: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -145,10 +145,10 @@ class AgUiReasoningEnd(TypedDict):
 class AgUiReasoningMessageChunk(TypedDict):
     """Reasoning text, with no start or end event."""
 
+    type: Literal["REASONING_MESSAGE_CHUNK"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_MESSAGE_CHUNK"]
     messageId: NotRequired[str | None]
     delta: NotRequired[str | None]
     threadId: NotRequired[str | None]
@@ -159,10 +159,10 @@ class AgUiReasoningMessageChunk(TypedDict):
 class AgUiReasoningMessageContent(TypedDict):
     """More reasoning text."""
 
+    type: Literal["REASONING_MESSAGE_CONTENT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_MESSAGE_CONTENT"]
     messageId: str
     delta: str
     threadId: NotRequired[str | None]
@@ -173,10 +173,10 @@ class AgUiReasoningMessageContent(TypedDict):
 class AgUiReasoningMessageEnd(TypedDict):
     """A reasoning message is complete."""
 
+    type: Literal["REASONING_MESSAGE_END"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_MESSAGE_END"]
     messageId: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -186,10 +186,10 @@ class AgUiReasoningMessageEnd(TypedDict):
 class AgUiReasoningMessageStart(TypedDict):
     """A reasoning message began."""
 
+    type: Literal["REASONING_MESSAGE_START"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_MESSAGE_START"]
     messageId: str
     role: NotRequired[Literal["reasoning", None]]
     threadId: NotRequired[str | None]
@@ -200,10 +200,10 @@ class AgUiReasoningMessageStart(TypedDict):
 class AgUiReasoningStart(TypedDict):
     """A span of reasoning began."""
 
+    type: Literal["REASONING_START"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["REASONING_START"]
     messageId: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -222,10 +222,10 @@ class RelayNote(TypedDict):
 class AgUiRunError(TypedDict):
     """The run failed or was canceled."""
 
+    type: Literal["RUN_ERROR"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["RUN_ERROR"]
     message: str
     replay: NotRequired[RelayNote]
     code: NotRequired[str | None]
@@ -237,10 +237,10 @@ class AgUiRunError(TypedDict):
 class AgUiRunFinished(TypedDict):
     """The run ended. Its `outcome` says whether it succeeded, was cancelled or waits for a person."""
 
+    type: Literal["RUN_FINISHED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["RUN_FINISHED"]
     threadId: str
     runId: str
     replay: NotRequired[RelayNote]
@@ -262,10 +262,10 @@ class RecordedInput(TypedDict):
 class AgUiRunStarted(TypedDict):
     """A run began. A thread has one active run at a time."""
 
+    type: Literal["RUN_STARTED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["RUN_STARTED"]
     threadId: str
     runId: str
     replay: NotRequired[RelayNote]
@@ -288,10 +288,10 @@ AgUiStateDeltaDeltaItem = TypedDict(
 class AgUiStateDelta(TypedDict):
     """A JSON Patch to the state."""
 
+    type: Literal["STATE_DELTA"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["STATE_DELTA"]
     delta: list[AgUiStateDeltaDeltaItem]
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -301,10 +301,10 @@ class AgUiStateDelta(TypedDict):
 class AgUiStateSnapshot(TypedDict):
     """The agent's whole state."""
 
+    type: Literal["STATE_SNAPSHOT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["STATE_SNAPSHOT"]
     snapshot: Any
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -314,10 +314,10 @@ class AgUiStateSnapshot(TypedDict):
 class AgUiStepFinished(TypedDict):
     """A step ended."""
 
+    type: Literal["STEP_FINISHED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["STEP_FINISHED"]
     stepName: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -327,10 +327,10 @@ class AgUiStepFinished(TypedDict):
 class AgUiStepStarted(TypedDict):
     """A step began."""
 
+    type: Literal["STEP_STARTED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["STEP_STARTED"]
     stepName: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -340,10 +340,10 @@ class AgUiStepStarted(TypedDict):
 class AgUiSubagentError(TypedDict):
     """That agent failed."""
 
+    type: Literal["SUBAGENT_ERROR"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["SUBAGENT_ERROR"]
     subagentRunId: str
     message: str
     code: NotRequired[str | None]
@@ -354,10 +354,10 @@ class AgUiSubagentError(TypedDict):
 class AgUiSubagentFinished(TypedDict):
     """That agent finished."""
 
+    type: Literal["SUBAGENT_FINISHED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["SUBAGENT_FINISHED"]
     subagentRunId: str
     result: NotRequired[Any]
     outcome: NotRequired[dict[str, Any] | None]
@@ -368,10 +368,10 @@ class AgUiSubagentFinished(TypedDict):
 class AgUiSubagentStarted(TypedDict):
     """Another agent began work."""
 
+    type: Literal["SUBAGENT_STARTED"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["SUBAGENT_STARTED"]
     subagentRunId: str
     name: str
     description: NotRequired[str | None]
@@ -385,10 +385,10 @@ class AgUiSubagentStarted(TypedDict):
 class AgUiTextMessageChunk(TypedDict):
     """Text of a message, with no start or end event."""
 
+    type: Literal["TEXT_MESSAGE_CHUNK"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TEXT_MESSAGE_CHUNK"]
     messageId: NotRequired[str | None]
     role: NotRequired[Literal["developer", "system", "assistant", "user", None]]
     delta: NotRequired[str | None]
@@ -401,10 +401,10 @@ class AgUiTextMessageChunk(TypedDict):
 class AgUiTextMessageContent(TypedDict):
     """More text of a message."""
 
+    type: Literal["TEXT_MESSAGE_CONTENT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TEXT_MESSAGE_CONTENT"]
     messageId: str
     delta: str
     threadId: NotRequired[str | None]
@@ -434,10 +434,10 @@ class WorkerAgentOutput(TypedDict):
 class AgUiTextMessageEnd(TypedDict):
     """A message is complete."""
 
+    type: Literal["TEXT_MESSAGE_END"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TEXT_MESSAGE_END"]
     messageId: str
     workerAgentOutput: NotRequired[WorkerAgentOutput | None]
     threadId: NotRequired[str | None]
@@ -448,10 +448,10 @@ class AgUiTextMessageEnd(TypedDict):
 class AgUiTextMessageStart(TypedDict):
     """A message began."""
 
+    type: Literal["TEXT_MESSAGE_START"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TEXT_MESSAGE_START"]
     messageId: str
     role: NotRequired[Literal["developer", "system", "assistant", "user", "tool", None]]
     name: NotRequired[str | None]
@@ -464,10 +464,10 @@ class AgUiTextMessageStart(TypedDict):
 class AgUiToolCallArgs(TypedDict):
     """More text of a call's arguments."""
 
+    type: Literal["TOOL_CALL_ARGS"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TOOL_CALL_ARGS"]
     toolCallId: str
     delta: str
     threadId: NotRequired[str | None]
@@ -478,10 +478,10 @@ class AgUiToolCallArgs(TypedDict):
 class AgUiToolCallChunk(TypedDict):
     """Part of a tool call, with no start or end event."""
 
+    type: Literal["TOOL_CALL_CHUNK"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TOOL_CALL_CHUNK"]
     toolCallId: NotRequired[str | None]
     toolCallName: NotRequired[str | None]
     parentMessageId: NotRequired[str | None]
@@ -494,10 +494,10 @@ class AgUiToolCallChunk(TypedDict):
 class AgUiToolCallEnd(TypedDict):
     """A call's arguments are complete."""
 
+    type: Literal["TOOL_CALL_END"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TOOL_CALL_END"]
     toolCallId: str
     threadId: NotRequired[str | None]
     runId: NotRequired[str | None]
@@ -519,10 +519,10 @@ class ToolAgentOutput(TypedDict):
 class AgUiToolCallResult(TypedDict):
     """What a tool returned: as `content`, as `toolAgentOutput`, or both."""
 
+    type: Literal["TOOL_CALL_RESULT"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TOOL_CALL_RESULT"]
     messageId: str
     toolCallId: str
     content: NotRequired[str | list[dict[str, Any]]]
@@ -536,10 +536,10 @@ class AgUiToolCallResult(TypedDict):
 class AgUiToolCallStart(TypedDict):
     """A tool call began."""
 
+    type: Literal["TOOL_CALL_START"]
     timestamp: NotRequired[int | None]
     rawEvent: NotRequired[Any]
     metadata: NotRequired[AgUiMetadata | None]
-    type: Literal["TOOL_CALL_START"]
     toolCallId: str
     toolCallName: str
     parentMessageId: NotRequired[str | None]
@@ -631,6 +631,7 @@ class AgentUpdatedFrame(TypedDict):
     """Another agent took over."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["agent.updated"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -641,7 +642,6 @@ class AgentUpdatedFrame(TypedDict):
     workflow: NotRequired[WorkflowPosition | None]
     scope: NotRequired[FrameScope | None]
     notices: NotRequired[list[FrameNotice] | None]
-    kind: Literal["agent.updated"]
     to_agent: str
     from_agent: NotRequired[str | None]
     handoff_index: NotRequired[int | None]
@@ -872,6 +872,7 @@ class BuildCompletedPayload(TypedDict):
 class BuildCompletedEvent(TypedDict):
     """The build ended. Terminal in a build's own stream."""
 
+    type: Literal["build.completed"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -880,7 +881,6 @@ class BuildCompletedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["build.completed"]
     payload: BuildCompletedPayload
 
 
@@ -893,6 +893,7 @@ class BuildStatePayload(TypedDict):
 class BuildCreatedEvent(TypedDict):
     """It is decided whether to build."""
 
+    type: Literal["build.created"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -901,7 +902,6 @@ class BuildCreatedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["build.created"]
     payload: BuildStatePayload
 
 
@@ -915,6 +915,7 @@ class PhaseCompletedPayload(TypedDict):
 class BuildPhaseCompletedEvent(TypedDict):
     """A phase of the build ended."""
 
+    type: Literal["build.phase.completed"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -923,7 +924,6 @@ class BuildPhaseCompletedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["build.phase.completed"]
     payload: PhaseCompletedPayload
 
 
@@ -935,6 +935,7 @@ class PhaseStartedPayload(TypedDict):
 class BuildPhaseStartedEvent(TypedDict):
     """A phase of the build began."""
 
+    type: Literal["build.phase.started"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -943,7 +944,6 @@ class BuildPhaseStartedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["build.phase.started"]
     payload: PhaseStartedPayload
 
 
@@ -955,6 +955,7 @@ class BuildRequest(TypedDict):
 class BuildStartedEvent(TypedDict):
     """The build began."""
 
+    type: Literal["build.started"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -963,7 +964,6 @@ class BuildStartedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["build.started"]
     payload: BuildStatePayload
 
 
@@ -1033,6 +1033,7 @@ class ChunkDeltaFrame(TypedDict):
     """One piece of a field that is too large for one frame."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["chunk.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -1045,7 +1046,6 @@ class ChunkDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["chunk.delta"]
     target: ChunkTarget
     chunk_index: int
     data: str
@@ -1056,6 +1056,7 @@ class ChunkDoneFrame(TypedDict):
     """A chunked field is complete."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["chunk.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -1068,7 +1069,6 @@ class ChunkDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["chunk.done"]
     target: ChunkTarget
 
 
@@ -1131,6 +1131,7 @@ class ConsoleLinePayload(TypedDict):
 class ConsoleLineEvent(TypedDict):
     """A line of output."""
 
+    type: Literal["console.line"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1139,7 +1140,6 @@ class ConsoleLineEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["console.line"]
     payload: ConsoleLinePayload
 
 
@@ -1316,6 +1316,7 @@ class ErrorFrame(TypedDict):
     """The run failed. Terminal."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["error"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -1326,7 +1327,6 @@ class ErrorFrame(TypedDict):
     workflow: NotRequired[WorkflowPosition | None]
     scope: NotRequired[FrameScope | None]
     notices: NotRequired[list[FrameNotice] | None]
-    kind: Literal["error"]
     error: WorkflowFailure
 
 
@@ -1609,6 +1609,7 @@ class FinalFrame(TypedDict):
     """The run's result. Terminal."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["final"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -1619,7 +1620,6 @@ class FinalFrame(TypedDict):
     workflow: NotRequired[WorkflowPosition | None]
     scope: NotRequired[FrameScope | None]
     notices: NotRequired[list[FrameNotice] | None]
-    kind: Literal["final"]
     final: WorkflowResult
 
 
@@ -1760,6 +1760,7 @@ class RunStatePayload(TypedDict):
 class RunQueuedEvent(TypedDict):
     """The run waits for a worker."""
 
+    type: Literal["run.queued"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1768,13 +1769,13 @@ class RunQueuedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.queued"]
     payload: RunStatePayload
 
 
 class RunStartedEvent(TypedDict):
     """The run's process is starting."""
 
+    type: Literal["run.started"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1783,13 +1784,13 @@ class RunStartedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.started"]
     payload: RunStatePayload
 
 
 class RunPhaseStartedEvent(TypedDict):
     """A phase of the run began."""
 
+    type: Literal["run.phase.started"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1798,7 +1799,6 @@ class RunPhaseStartedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.phase.started"]
     payload: PhaseStartedPayload
 
 
@@ -1813,6 +1813,7 @@ class ValidationIssuePayload(TypedDict):
 class RunValidationIssueEvent(TypedDict):
     """Something is wrong in a document."""
 
+    type: Literal["run.validation.issue"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1821,7 +1822,6 @@ class RunValidationIssueEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.validation.issue"]
     payload: ValidationIssuePayload
 
 
@@ -1842,6 +1842,7 @@ class TableSummaryPayload(TypedDict):
 class RunTableSummaryEvent(TypedDict):
     """A table was read."""
 
+    type: Literal["run.table.summary"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1850,7 +1851,6 @@ class RunTableSummaryEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.table.summary"]
     payload: TableSummaryPayload
 
 
@@ -1862,6 +1862,7 @@ class ValidationSummaryPayload(TypedDict):
 class RunValidationSummaryEvent(TypedDict):
     """The count of all issues."""
 
+    type: Literal["run.validation.summary"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1870,13 +1871,13 @@ class RunValidationSummaryEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.validation.summary"]
     payload: ValidationSummaryPayload
 
 
 class RunPhaseCompletedEvent(TypedDict):
     """A phase of the run ended."""
 
+    type: Literal["run.phase.completed"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1885,7 +1886,6 @@ class RunPhaseCompletedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.phase.completed"]
     payload: PhaseCompletedPayload
 
 
@@ -1898,6 +1898,7 @@ class RunFailure(TypedDict):
 class RunErrorEvent(TypedDict):
     """Something failed. The run may go on."""
 
+    type: Literal["run.error"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1906,7 +1907,6 @@ class RunErrorEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.error"]
     payload: RunFailure
 
 
@@ -1937,6 +1937,7 @@ class RunCompletedPayload(TypedDict):
 class RunCompletedEvent(TypedDict):
     """The run ended. Terminal."""
 
+    type: Literal["run.completed"]
     created_at: NotRequired[DateTime | None]
     event_id: NotRequired[str | None]
     sequence: NotRequired[int | None]
@@ -1945,7 +1946,6 @@ class RunCompletedEvent(TypedDict):
     configuration_id: NotRequired[str | None]
     run_id: NotRequired[str | None]
     build_id: NotRequired[str | None]
-    type: Literal["run.completed"]
     payload: RunCompletedPayload
 
 
@@ -1972,6 +1972,7 @@ class LifecycleFrame(TypedDict):
     """The response changed state."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["lifecycle"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -1982,7 +1983,6 @@ class LifecycleFrame(TypedDict):
     workflow: NotRequired[WorkflowPosition | None]
     scope: NotRequired[FrameScope | None]
     notices: NotRequired[list[FrameNotice] | None]
-    kind: Literal["lifecycle"]
     status: Literal["queued", "in_progress", "completed", "failed", "incomplete", "cancelled"]
     reason: NotRequired[str | None]
 
@@ -2083,6 +2083,7 @@ class MemoryCheckpointFrame(TypedDict):
     """The agent shortened its memory of the conversation."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["memory.checkpoint"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2093,7 +2094,6 @@ class MemoryCheckpointFrame(TypedDict):
     workflow: NotRequired[WorkflowPosition | None]
     scope: NotRequired[FrameScope | None]
     notices: NotRequired[list[FrameNotice] | None]
-    kind: Literal["memory.checkpoint"]
     checkpoint: MemoryCheckpoint
 
 
@@ -2101,6 +2101,7 @@ class MessageCitationFrame(TypedDict):
     """A source for one part of a message."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["message.citation"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2113,7 +2114,6 @@ class MessageCitationFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["message.citation"]
     content_index: int
     citation: Citation
 
@@ -2122,6 +2122,7 @@ class MessageDeltaFrame(TypedDict):
     """More text for one part of a message."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["message.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2134,7 +2135,6 @@ class MessageDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["message.delta"]
     content_index: int
     delta: str
 
@@ -2312,6 +2312,7 @@ class OutputItemAddedFrame(TypedDict):
     """An item joined the transcript."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["output_item.added"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2324,7 +2325,6 @@ class OutputItemAddedFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["output_item.added"]
     item_type: str
     role: NotRequired[str | None]
     status: NotRequired[str | None]
@@ -2334,6 +2334,7 @@ class OutputItemDoneFrame(TypedDict):
     """An item is complete."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["output_item.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2346,7 +2347,6 @@ class OutputItemDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["output_item.done"]
     item_type: str
     role: NotRequired[str | None]
     status: NotRequired[str | None]
@@ -2369,6 +2369,7 @@ class ReasoningSummaryDeltaFrame(TypedDict):
     """More text of a reasoning summary."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["reasoning_summary.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2381,7 +2382,6 @@ class ReasoningSummaryDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["reasoning_summary.delta"]
     delta: str
     summary_index: NotRequired[int | None]
 
@@ -2390,6 +2390,7 @@ class ReasoningSummaryPartAddedFrame(TypedDict):
     """A part of a reasoning summary began."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["reasoning_summary.part.added"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2402,7 +2403,6 @@ class ReasoningSummaryPartAddedFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["reasoning_summary.part.added"]
     summary_index: int
     part_type: NotRequired[str | None]
     text: NotRequired[str | None]
@@ -2412,6 +2412,7 @@ class ReasoningSummaryPartDoneFrame(TypedDict):
     """The whole text of a part of a reasoning summary."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["reasoning_summary.part.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2424,7 +2425,6 @@ class ReasoningSummaryPartDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["reasoning_summary.part.done"]
     summary_index: int
     part_type: NotRequired[str | None]
     text: str
@@ -2611,6 +2611,7 @@ class RefusalDeltaFrame(TypedDict):
     """More text of a refusal."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["refusal.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2623,7 +2624,6 @@ class RefusalDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["refusal.delta"]
     content_index: int
     delta: str
 
@@ -2632,6 +2632,7 @@ class RefusalDoneFrame(TypedDict):
     """The whole text of a refusal."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["refusal.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -2644,7 +2645,6 @@ class RefusalDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["refusal.done"]
     content_index: int
     refusal_text: str
 
@@ -2824,117 +2824,117 @@ class RunState(TypedDict):
 class SessionAlertResolvedEvent(TypedDict):
     """The alert is over."""
 
+    eventType: Literal["alert_resolved"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["alert_resolved"]
     payload: OpenPayload
 
 
 class SessionAlertTriggeredEvent(TypedDict):
     """An alert went off."""
 
+    eventType: Literal["alert_triggered"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["alert_triggered"]
     payload: OpenPayload
 
 
 class SessionApprovalDeniedEvent(TypedDict):
     """The approval was refused."""
 
+    eventType: Literal["approval_denied"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["approval_denied"]
     payload: ApprovalPayload
 
 
 class SessionApprovalExpiredEvent(TypedDict):
     """Nobody answered in time."""
 
+    eventType: Literal["approval_expired"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["approval_expired"]
     payload: ApprovalPayload
 
 
 class SessionApprovalGrantedEvent(TypedDict):
     """The approval was given."""
 
+    eventType: Literal["approval_granted"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["approval_granted"]
     payload: ApprovalPayload
 
 
 class SessionApprovalRequestedEvent(TypedDict):
     """The agent asked for approval."""
 
+    eventType: Literal["approval_requested"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["approval_requested"]
     payload: ApprovalPayload
 
 
 class SessionCostTrackedEvent(TypedDict):
     """A cost that no model response carries."""
 
+    eventType: Literal["cost_tracked"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["cost_tracked"]
     payload: CostPayload
 
 
 class SessionCustomEvent(TypedDict):
     """Anything else."""
 
+    eventType: Literal["custom"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["custom"]
     payload: OpenPayload
 
 
 class SessionDecisionEvent(TypedDict):
     """The agent chose."""
 
+    eventType: Literal["decision"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["decision"]
     payload: OpenPayload
 
 
@@ -2945,13 +2945,13 @@ class SessionEndedPayload(TypedDict):
 class SessionEndedEvent(TypedDict):
     """The session ended. Later events are still taken."""
 
+    eventType: Literal["session_ended"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["session_ended"]
     payload: SessionEndedPayload
 
 
@@ -2969,13 +2969,13 @@ class SessionEnvelope(TypedDict):
 class SessionErrorEvent(TypedDict):
     """Something failed."""
 
+    eventType: Literal["error"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["error"]
     payload: OpenPayload
 
 
@@ -2987,39 +2987,39 @@ class SessionStartedPayload(TypedDict):
 class SessionStartedEvent(TypedDict):
     """The session began."""
 
+    eventType: Literal["session_started"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["session_started"]
     payload: SessionStartedPayload
 
 
 class SessionLlmCallEvent(TypedDict):
     """A request to a model."""
 
+    eventType: Literal["llm_call"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["llm_call"]
     payload: LlmCallPayload
 
 
 class SessionLlmResponseEvent(TypedDict):
     """A model's answer."""
 
+    eventType: Literal["llm_response"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["llm_response"]
     payload: LlmResponsePayload
 
 
@@ -3032,13 +3032,13 @@ class ToolCallPayload(TypedDict):
 class SessionToolCallEvent(TypedDict):
     """A tool was called."""
 
+    eventType: Literal["tool_call"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["tool_call"]
     payload: ToolCallPayload
 
 
@@ -3053,78 +3053,78 @@ class ToolOutcomePayload(TypedDict):
 class SessionToolResponseEvent(TypedDict):
     """A tool returned."""
 
+    eventType: Literal["tool_response"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["tool_response"]
     payload: ToolOutcomePayload
 
 
 class SessionToolErrorEvent(TypedDict):
     """A tool failed."""
 
+    eventType: Literal["tool_error"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["tool_error"]
     payload: ToolOutcomePayload
 
 
 class SessionFormSubmittedEvent(TypedDict):
     """A form was put to a person."""
 
+    eventType: Literal["form_submitted"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["form_submitted"]
     payload: OpenPayload
 
 
 class SessionFormCompletedEvent(TypedDict):
     """The form was filled in."""
 
+    eventType: Literal["form_completed"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["form_completed"]
     payload: OpenPayload
 
 
 class SessionFormExpiredEvent(TypedDict):
     """The form was not filled in in time."""
 
+    eventType: Literal["form_expired"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["form_expired"]
     payload: OpenPayload
 
 
 class SessionObservationEvent(TypedDict):
     """The agent noticed something."""
 
+    eventType: Literal["observation"]
     sessionId: TextId
     agentId: str
     timestamp: NotRequired[DateTime | None]
     severity: NotRequired[Literal["debug", "info", "warn", "warning", "error", "critical", None]]
     metadata: NotRequired[OpenPayload | None]
     id: NotRequired[str | None]
-    eventType: Literal["observation"]
     payload: OpenPayload
 
 
@@ -3293,8 +3293,8 @@ class StockInterrupt(TypedDict):
 
 
 class StockToolCall(TypedDict):
-    id: str
     type: NotRequired[Literal["function"]]
+    id: str
     function: StockFunction
     encryptedValue: NotRequired[str]
     metadata: NotRequired[dict[str, Any]]
@@ -3363,22 +3363,22 @@ class StorageObject(TypedDict):
 class TraceSpanEvent(TypedDict):
     """A span in OTLP/JSON, with its resource and scope."""
 
+    type: Literal["span"]
     resource: OtlpResource
     resourceSchemaUrl: NotRequired[str]
     scope: OtlpScope
     scopeSchemaUrl: NotRequired[str]
-    type: Literal["span"]
     span: OtlpSpan
 
 
 class TraceLogEvent(TypedDict):
     """A log record of the trace in OTLP/JSON, with its resource and scope."""
 
+    type: Literal["log"]
     resource: OtlpResource
     resourceSchemaUrl: NotRequired[str]
     scope: OtlpScope
     scopeSchemaUrl: NotRequired[str]
-    type: Literal["log"]
     logRecord: OtlpLogRecord
 
 
@@ -3452,6 +3452,7 @@ class ToolApprovalFrame(TypedDict):
     """A tool call was allowed or denied."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.approval"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3464,7 +3465,6 @@ class ToolApprovalFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.approval"]
     tool_call_id: str
     tool_name: str
     approved: bool
@@ -3478,6 +3478,7 @@ class ToolArgumentsDeltaFrame(TypedDict):
     """More text of a tool call's arguments."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.arguments.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3490,7 +3491,6 @@ class ToolArgumentsDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.arguments.delta"]
     tool_call_id: str
     tool_type: Literal["function", "agent", "mcp"]
     tool_name: str
@@ -3501,6 +3501,7 @@ class ToolArgumentsDoneFrame(TypedDict):
     """The whole arguments of a tool call."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.arguments.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3513,7 +3514,6 @@ class ToolArgumentsDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.arguments.done"]
     tool_call_id: str
     tool_type: Literal["function", "agent", "mcp"]
     tool_name: str
@@ -3525,6 +3525,7 @@ class ToolCodeDeltaFrame(TypedDict):
     """More of the code that a tool will run."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.code.delta"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3537,7 +3538,6 @@ class ToolCodeDeltaFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.code.delta"]
     tool_call_id: str
     delta: str
 
@@ -3546,6 +3546,7 @@ class ToolCodeDoneFrame(TypedDict):
     """The whole code that a tool runs."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.code.done"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3558,7 +3559,6 @@ class ToolCodeDoneFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.code.done"]
     tool_call_id: str
     code: str
 
@@ -3567,6 +3567,7 @@ class ToolOutputFrame(TypedDict):
     """What a tool returned."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.output"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3579,7 +3580,6 @@ class ToolOutputFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.output"]
     tool_call_id: str
     tool_type: Literal[
         "web_search", "file_search", "code_interpreter", "image_generation", "function", "mcp", "agent"
@@ -3614,6 +3614,7 @@ class ToolStatusFrame(TypedDict):
     """A tool call changed state."""
 
     schema: Literal["public_sse_v1"]
+    kind: Literal["tool.status"]
     event_id: int
     stream_id: str
     server_timestamp: DateTime
@@ -3626,7 +3627,6 @@ class ToolStatusFrame(TypedDict):
     notices: NotRequired[list[FrameNotice] | None]
     output_index: int
     item_id: str
-    kind: Literal["tool.status"]
     tool: ToolState
     attachments: NotRequired[list[WorkflowAttachment] | None]
 

@@ -38,7 +38,11 @@ def render() -> dict[str, str]:
     modules = {
         "__init__.py": '"""Models, route stubs and OpenAPI documents of Replay\'s contracts."""\n',
         "stubs/__init__.py": '"""One abstract handler class for each API."""\n',
-        **{file.name: file.read_text(encoding="utf-8") for file in TEMPLATES.glob("*.py") if file.stem != "__init__"},
+        **{
+            file.name: file.read_text(encoding="utf-8")
+            for file in TEMPLATES.glob("*.py")
+            if file.stem != "__init__"
+        },
         "models.py": render_models(merged, PACKAGE / "__pycache__" / "models.json"),
         "wire.py": render_wire(merged),
         "names.py": render_names(merged),

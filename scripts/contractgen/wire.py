@@ -102,7 +102,8 @@ class _Module:
         if name in self._defined:
             return name
         fields = {}
-        for field, (value, owner) in properties.items():
+        # Constants come first, since mypy compares each pair of a union's members field by field.
+        for field, (value, owner) in sorted(properties.items(), key=lambda item: "const" not in item[1][0]):
             annotation = self._annotation(value, (owner or name) + _title(field))
             fields[field] = annotation if field in required else f"NotRequired[{annotation}]"
         if all(field.isidentifier() and not keyword.iskeyword(field) for field in fields):
