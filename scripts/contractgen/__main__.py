@@ -35,6 +35,7 @@ def bundle(root: Path) -> tuple[dict[str, Json], Json]:
 def render() -> dict[str, str]:
     """Every file of the package, by its relative path."""
     documents, merged = bundle(ROOT)
+    standalone = Bundler(ROOT).bundle_standalone()
     modules = {
         "__init__.py": '"""Models, route stubs and OpenAPI documents of Replay\'s contracts."""\n',
         "stubs/__init__.py": '"""One abstract handler class for each API."""\n',
@@ -45,12 +46,14 @@ def render() -> dict[str, str]:
         },
         "models.py": render_models(merged, PACKAGE / "__pycache__" / "models.json"),
         "wire.py": render_wire(merged),
+        **{f"{name}_wire.py": render_wire(document) for name, document in standalone.items()},
         "names.py": render_names(merged),
         **{f"stubs/{api}.py": render_stubs(api, document) for api, document in documents.items()},
     }
     files = {name: HEADER + source for name, source in tidy(modules).items()}
     outlines = {api: outline(document) for api, document in documents.items()}
-    files["openapi/replay.json"] = json.dumps(published(merged), indent=1) + "\n"
+    for name, document in {"replay": merged, **standalone}.items():
+        files[f"openapi/{name}.json"] = json.dumps(published(document), indent=1) + "\n"
     files["openapi/outlines.json"] = json.dumps(outlines, indent=1) + "\n"
     return files | {"py.typed": ""}
 

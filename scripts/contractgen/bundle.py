@@ -43,7 +43,9 @@ class Bundler:
         self._common = self._root / "openapi" / f"{COMMON}.yaml"
         self._origins: dict[tuple[str, str], Path] = {}
         self._components: dict[str, Json] = {}
-        self._files = sorted(set(self._common.parent.glob("*.yaml")) - {self._common})
+        files = sorted(set(self._common.parent.glob("*.yaml")) - {self._common})
+        self._standalone = [file for file in files if load(file).get("x-replay-standalone")]
+        self._files = [file for file in files if file not in self._standalone]
         streams = {file.stem: load(file).get("x-replay-streams", []) for file in self._files}
         # What `x-replay-enum` stands for: every kind of stream, or the APIs that have cross views.
         self._names = {
@@ -65,6 +67,10 @@ class Bundler:
             if not load(file).get("examples"):
                 raise whole(file).error("an event schema needs `examples`")
         return documents
+
+    def bundle_standalone(self) -> dict[str, Json]:
+        """The contracts that the server does not serve. They get no stub, and no part in the SDKs."""
+        return {file.stem: self._bundle(file) for file in self._standalone}
 
     def merge(self, documents: dict[str, Json]) -> Json:
         common = load(self._common)
