@@ -7,27 +7,27 @@ import pytest
 from openapi_schema_validator import OAS30Validator
 
 from replay_conformance.apis import APIS
-from replay_contracts.documents import document
+from replay_contracts.documents import document, document_files
 from tests.sdk.running import node_tool, run, run_blocks
 from tests.support.node import needs_node
 from tests.support.samples import sample_size
-from tests.support.server import ROOT
 
 # Replay has no licence to name. Redocly does not follow `x-replay-item`, which refers to a stream's events.
 EXPECTED_WARNINGS = ("info-license", "no-unused-components")
 
 
 @needs_node
-def test_redocly_finds_no_fault_in_any_document():
-    folder = ROOT / "generated/replay_contracts/openapi"
-    files = sorted(file.name for file in folder.glob("*.json"))
+def test_redocly_finds_no_fault_in_any_document(tmp_path):
+    files = [*document_files()]
+    for name, content in document_files().items():
+        (tmp_path / name).write_bytes(content)
     skipped = [f"--skip-rule={rule}" for rule in EXPECTED_WARNINGS]
     assert {"replay.json", "replay-3.0.json", "runs.json"} <= set(files)
     # The first two hold every API.
     files = sample_size(["replay.json", "replay-3.0.json", "runs.json"], long=files)
     # The strict rules are the recommended ones, with each warning made an error.
     run(
-        folder,
+        tmp_path,
         node_tool("redocly"),
         "lint",
         "--extends=recommended-strict",
