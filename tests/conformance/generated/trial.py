@@ -71,12 +71,12 @@ class World:
         if fault.family == "access":
             owner, reads, writes = _access_requirements(fault.api)
             only = [reads, owner] if fault.operation.method == "GET" else [writes]
-            return _first_failure(self.run(fault, profile="full", only=only, operations=[fault.operation.id]))
+            return first_failure(self.run(fault, profile="full", only=only, operations=[fault.operation.id]))
         # Those that caught this operation's other faults are tried first, since that is quicker.
         likely = self._catchers[fault.operation.id]
         contract = f"{APIS[fault.api].code}-CONTRACT"
-        found = _first_failure(self.run(fault, only=[*likely, contract])) if likely else None
-        found = found or _first_failure(self.run(fault, apis=[fault.api]))
+        found = first_failure(self.run(fault, only=[*likely, contract])) if likely else None
+        found = found or first_failure(self.run(fault, apis=[fault.api]))
         if found and found not in likely:
             likely.append(found)
         return found
@@ -86,7 +86,7 @@ def _access_requirements(api):
     return "TH-OWNER", f"{APIS[api].code}-ACCESS", f"{APIS[api].code}-WRITE-ACCESS"
 
 
-def _first_failure(report):
+def first_failure(report):
     for result in report.results:
         # A slow machine must not pass for a catch.
         if result.outcome == "failed" and result.details["seen"] != "a time-out":
