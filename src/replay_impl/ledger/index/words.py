@@ -28,6 +28,13 @@ _QUERY_PIECE = re.compile(r'["“”„]([^"“”„]*)["“”„]?(\*?)|([^\s
 _ZERO_WIDTH_SPACE = "\u200b"
 _DOTLESS_I = "\u0131"
 _MAX_REMEMBERED_CHARACTERS = 50_000
+_ASCII_FOLDING = bytes(ord(chr(code).lower() if chr(code).isalnum() else " ") for code in range(128)) * 2
+_LETTERS = (
+    bytes(ord("A" if chr(code).isupper() else "a" if chr(code).islower() else " ") for code in range(128)) * 2
+)
+_LETTER_RUN = re.compile(rb"[Aa]+")
+_NAME_PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_MAX_JOINED_CHARACTERS = 60
 
 
 def _is_in_words(character: str) -> bool:
@@ -79,6 +86,37 @@ def words_of(text: str) -> list[str]:
     return [word[:MAX_WORD_CHARACTERS] for word in folded.split()]
 
 
+def joined_names(text: str) -> dict[str, list[str]]:
+    """The names that are written like `ReadTimeout` or `HTTPError`, with their parts."""
+    # One byte for each character, so that the places agree. This is many times quicker than one pattern.
+    letters = text.encode("ascii", "replace").translate(_LETTERS)
+    if b"aA" not in letters and b"AAa" not in letters:
+        return {}
+    names = {}
+    for run in _LETTER_RUN.finditer(letters):
+        shape = run[0]
+        if len(shape) <= _MAX_JOINED_CHARACTERS and (b"aA" in shape or b"AAa" in shape):
+            name = text[run.start() : run.end()]
+            parts = _NAME_PART.findall(name)
+            if len(name) >= 3 * len(parts):  # Else it is more likely a piece of a random id.
+                names[name] = parts
+    return names
+
+
+def indexed_words(text: str) -> str:
+    """The text's words with a space between them, and then the parts of each of its joined names."""
+    words = None
+    if text.isascii():
+        pieces = text.encode().translate(_ASCII_FOLDING).split()
+        if len(text) <= MAX_WORD_CHARACTERS or max(map(len, pieces), default=0) <= MAX_WORD_CHARACTERS:
+            words = b" ".join(pieces).decode()
+    if words is None:
+        words = " ".join(words_of(text))
+    for parts in joined_names(text).values():
+        words += f" | {' '.join(parts).lower()}"
+    return words
+
+
 class Term(NamedTuple):
     """Words that must follow each other. With `is_prefix`, the last may go on."""
 
@@ -86,6 +124,12 @@ class Term(NamedTuple):
     is_prefix: bool
     folded: str
     """The term as `fold` gives it, for finding it again in a text."""
+
+    @property
+    def pattern(self) -> str:
+        """What the `indexed_words` of a match hold, once they have a space at each end."""
+        phrase = " ".join(self.words)
+        return f" {phrase}" if self.is_prefix else f" {phrase} "
 
 
 def _term(text: str, is_prefix: bool) -> Term | None:

@@ -1,0 +1,86 @@
+"""Passages are stored many to a row, compressed together. The full-text index has one document for each row."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from replay_impl.ledger.index.model import Passage, digest, storable
+from replay_impl.ledger.index.words import Term, indexed_words
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+LEVEL = 5
+SEQUENCE_BITS, DIGEST_BITS = 24, 36
+# It is no word, so no phrase runs from one passage into the next.
+BETWEEN_PASSAGES = " | "
+
+_decode = msgspec.msgpack.Decoder(list[tuple[int, int, str, str]]).decode
+
+
+class Bundle(NamedTuple):
+    """Passages of one part. Its key is the lowest of theirs."""
+
+    key: int
+    part: int
+    texts: bytes
+    words: str
+
+
+def passage_of(rank: int, part: int, sequence: int, kind: str, text: str) -> Passage:
+    """The key sorts by rank and then by sequence, and tells one content from another."""
+    text = storable(text)
+    content = digest(f"{part} {sequence} {kind} {text}") % (1 << DIGEST_BITS)
+    place = rank << SEQUENCE_BITS | min(sequence, (1 << SEQUENCE_BITS) - 1)
+    return Passage(place << DIGEST_BITS | content, part, sequence, kind, text)
+
+
+def rank_of(passage: Passage) -> int:
+    return passage.key >> (SEQUENCE_BITS + DIGEST_BITS)
+
+
+def bundle_of(passages: Iterable[Passage]) -> Bundle:
+    ordered = sorted(passages)
+    packed = msgspec.msgpack.encode(
+        [(rank_of(each), each.sequence, each.kind, each.text) for each in ordered]
+    )
+    words = _words(each.text for each in ordered)
+    return Bundle(ordered[0].key, ordered[0].part, zstd.compress(packed, LEVEL), words)
+
+
+def passages_in(part: int, texts: bytes) -> list[Passage]:
+    """A damaged row has none."""
+    return [passage_of(rank, part, sequence, kind, text) for rank, sequence, kind, text in _unpacked(texts)]
+
+
+def words_in(texts: bytes) -> str:
+    """SQLite stores no words, and calls this where it needs a row's again."""
+    return _words(text for *_, text in _unpacked(texts))
+
+
+def best_passage(passages: Sequence[Passage], terms: Sequence[Term]) -> Passage | None:
+    """The first that has all the terms, or else the first that has any."""
+    partly = None
+    for passage in passages:
+        words = f" {indexed_words(passage.text)} "
+        found = [term.pattern in words for term in terms]
+        if all(found):
+            return passage
+        if partly is None and any(found):
+            partly = passage
+    return partly
+
+
+def _unpacked(texts: bytes) -> list[tuple[int, int, str, str]]:
+    try:
+        return _decode(zstd.decompress(texts))
+    except (zstd.ZstdError, msgspec.MsgspecError, TypeError, ValueError):
+        return []
+
+
+def _words(texts: Iterable[str]) -> str:
+    return BETWEEN_PASSAGES.join(filter(None, map(indexed_words, texts)))
