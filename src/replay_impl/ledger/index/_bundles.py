@@ -1,4 +1,4 @@
-"""Passages are stored many to a row, compressed together. The full-text index has one document for each row."""
+"""Passages are stored many to a row, compressed together. Each row is one document of the word index."""
 
 import sys
 from collections.abc import Iterable, Sequence
