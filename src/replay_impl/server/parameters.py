@@ -51,18 +51,20 @@ class Parameter:
         self.key = self.name.lower() if self.place == "header" else self.name
         self.argument = python_name(self.name)
         self.is_list = schema.get("type") == "array"
+        self.is_exploded = self.is_list and definition.get("explode") is True
+        """Each item comes as a parameter of its own, so a comma in it is text."""
         self._required = definition.get("required", False)
         self._default = schema.get("default")
-        self._from_text = _from_text(schema)
+        self._from_text = _from_text(resolve(schema["items"]) if self.is_exploded else schema)
         self._check = SchemaCheck(schema)
         self._to_time = _TIMES.get(schema.get("format", ""))
 
-    def read(self, text: str | None) -> Any:
+    def read(self, text: str | list[str] | None) -> Any:
         if text is None:
             if self._required:
                 raise invalid_parameter(self.name, "is required")
             return self._default
-        value = self._from_text(text)
+        value = self._from_text(text) if isinstance(text, str) else list(map(self._from_text, text))
         violation = self._check.violation(value)
         if violation:
             raise invalid_parameter(self.name, violation.reason)
@@ -78,15 +80,20 @@ class Parameters:
         self._in_query = {p.key: p for p in self._parameters if p.place == "query"}
 
     def read(self, path: Mapping[str, str], query: bytes, headers: Mapping[str, str]) -> dict[str, Any]:
+        texts: dict[str, Mapping[str, str | list[str]]]
         texts = {"path": path, "header": headers, "query": self._query(query) if query else {}}
         return {p.argument: p.read(texts[p.place].get(p.key)) for p in self._parameters}
 
-    def _query(self, query: bytes) -> dict[str, str]:
+    def _query(self, query: bytes) -> dict[str, str | list[str]]:
         texts: dict[str, str] = {}
+        exploded: dict[str, list[str]] = {}
         for name, text in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
+            if name in self._in_query and self._in_query[name].is_exploded:
+                exploded.setdefault(name, []).append(text)
+                continue
             if name in texts and name in self._in_query:
                 if not self._in_query[name].is_list:
                     raise invalid_parameter(name, "is given more than once")
                 text = f"{texts[name]},{text}"
             texts[name] = text
-        return texts
+        return {**texts, **exploded}
