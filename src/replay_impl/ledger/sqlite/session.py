@@ -10,6 +10,7 @@ from typing import Any
 
 from replay_impl.base import jsontext
 from replay_impl.ledger.batch import StreamUpdate
+from replay_impl.ledger.index._bundles import words_in
 from replay_impl.ledger.model import Stream, StreamKey
 from replay_impl.ledger.sql.packing import Joined, PackedSession, StoredRow, pack
 from replay_impl.ledger.sql.session import Row, as_json, load_queries
@@ -21,6 +22,7 @@ class SqliteSession(PackedSession):
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection
+        connection.create_function("words_in", 1, words_in, deterministic=True)
 
     def execute(self, sql: str, parameters: Mapping[str, Any] | Sequence[Any] = ()) -> list[Row]:
         return self.connection.execute(sql, parameters).fetchall()
