@@ -34,6 +34,10 @@ class BackendOptions:
     """False refuses a database that holds no ledger, so that a mistyped URL is not read as an empty one."""
     schema: str | None = None
     """The PostgreSQL schema that holds the tables."""
+    upgrade: bool = True
+    """False leaves an earlier format as it is. Only streams, events, marks and tombstones can then be read."""
+    durable: bool = True
+    """False lets a power cut undo the last commits, for a process that writes only what it can make again."""
 
 
 class Backend(Protocol):

@@ -24,13 +24,14 @@ class _UpgradingLedger(Ledger):
         return self
 
 
-def configured_ledger(settings: Settings, *, create: bool = True) -> Ledger:
-    """Open it with `async with`."""
+def configured_ledger(settings: Settings, *, create: bool = True, upgrade: bool = True) -> Ledger:
+    """Open it with `async with`. Without `upgrade` it is for an export, and an earlier format stays as it is."""
     options = BackendOptions(
         pool_size=settings.database_pool_size,
         timeout=settings.database_timeout,
         poll_interval=settings.poll_interval,
         create=create,
         schema=settings.database_schema,
+        upgrade=upgrade,
     )
-    return _UpgradingLedger.from_url(settings.ledger_url, options)
+    return (_UpgradingLedger if upgrade else Ledger).from_url(settings.ledger_url, options)

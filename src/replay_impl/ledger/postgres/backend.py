@@ -1,9 +1,11 @@
 """PostgreSQL through a pool. A commit locks only the head rows of its own streams."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import Any, Final, TypeVar
 
@@ -20,12 +22,14 @@ from replay_impl.ledger.postgres.listener import CHANNEL, Listener
 from replay_impl.ledger.postgres.session import Connection, PostgresSession, configure, is_pooled, quoted
 from replay_impl.ledger.postgres.tables import compact, migrate
 from replay_impl.ledger.sql import writes
+from replay_impl.ledger.sql._older_formats import queries_of_format
 from replay_impl.ledger.sql.base import BuiltInBackend
 from replay_impl.ledger.sql.session import Session
 
 T = TypeVar("T")
 
 CONNECT_SECONDS = 2
+DRAIN_SECONDS = 1
 # Another process created the same stream or receipt first, or the locks crossed. Trying again settles it.
 RACES = (errors.UniqueViolation, errors.DeadlockDetected, errors.SerializationFailure)
 OUTAGES = (psycopg.OperationalError, errors.ReadOnlySqlTransaction, errors.IdleInTransactionSessionTimeout)
@@ -49,6 +53,8 @@ class PostgresBackend(BuiltInBackend):
         in_schema = f"; SET LOCAL search_path TO {quoted(options.schema)}" if options.schema else ""
         self._begin += in_schema
         self._begin_read = f"BEGIN ISOLATION LEVEL READ COMMITTED{in_schema}"
+        self._queries = PostgresSession.queries
+        self._drained_at = -math.inf
         self._listener = Listener(url, self._connect_options)
         # One thread for each connection, and the writers' own, so that readers cannot starve appends.
         self.concurrent_commits = options.pool_size // 2
@@ -135,8 +141,18 @@ class PostgresBackend(BuiltInBackend):
         retries = self._options.pool_size
         while True:
             session = PostgresSession(self._pool.getconn())
+            session.queries = self._queries
             try:
                 return work(session)
+            except errors.ReadOnlySqlTransaction:
+                # A connection stays read-only when the database no longer is, or leads to a former primary.
+                if time.monotonic() - self._drained_at < DRAIN_SECONDS:
+                    raise
+                self._pool.drain()
+                self._drained_at = time.monotonic()
+                if not retries:
+                    raise
+                retries = 0
             except psycopg.OperationalError:
                 if not retries or session.committing or not session.connection.broken:
                     raise
@@ -175,8 +191,14 @@ class PostgresBackend(BuiltInBackend):
             raise Unavailable(f"PostgreSQL: {error}") from error
 
     def _migrate(self) -> None:
-        with psycopg.connect(self._url, prepare_threshold=None, **self._connect_options) as connection:
-            migrate(PostgresSession(connection), self._options)
+        """Nodes that still run may hold locks in another order than a migration takes them."""
+        while True:
+            with suppress(errors.DeadlockDetected):
+                with psycopg.connect(self._url, prepare_threshold=None, **self._connect_options) as connection:
+                    older = migrate(PostgresSession(connection), self._options)
+                if older:
+                    self._queries = queries_of_format(__package__, older)
+                return
 
     def _close(self) -> None:
         self._pool.close(timeout=1)

@@ -1,5 +1,8 @@
 -- PostgreSQL's dialect. A lateral join with a limit looks each key up in its index, in the order given.
 
+-- name: closed
+is_closed
+
 -- name: begin
 -- Set for each transaction, since a pooler may lend another connection next time.
 BEGIN ISOLATION LEVEL READ COMMITTED;

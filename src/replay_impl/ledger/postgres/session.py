@@ -1,7 +1,7 @@
 """A PostgreSQL connection."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, count
 from typing import Any
@@ -13,14 +13,15 @@ from psycopg.types.numeric import Int8BinaryDumper
 
 from replay_impl.ledger.batch import StreamUpdate
 from replay_impl.ledger.model import Stream
-from replay_impl.ledger.sql.packing import Joined, PackedSession, StoredRow, pack
+from replay_impl.ledger.sql._compression import CompressingSession, RawRow
+from replay_impl.ledger.sql.packing import Joined
 from replay_impl.ledger.sql.session import PREPARED_STATEMENTS, ROWS_AT_ONCE, Row, load_queries
 
 Connection = psycopg.Connection[Row]
 
 # COPY takes more round trips than INSERT, and far less time for each row.
 COPY_FROM_ROWS = ROWS_AT_ONCE
-EVENT_TYPES = ("uuid", "int8", "int8", "int8", "int8", "text", "bytea", "bytea")
+EVENT_TYPES = ("uuid", "int8", "int8", "int8", "int8", "text", "bytea", "bytea", "int4", "int8")
 
 
 @lru_cache(maxsize=256)
@@ -38,16 +39,8 @@ def _with_numbers(sql: str, *shapes: tuple[int, int]) -> str:
     return sql
 
 
-def _event_rows(updates: Sequence[StreamUpdate]) -> list[Row]:
-    rows = []
-    for update in updates:
-        stream = (UUID(update.after.key.tenant), update.after.uid)
-        rows += [stream + row for row in pack(update.events)]
-    return rows
-
-
-class PostgresSession(PackedSession):
-    queries = load_queries("replay_impl.ledger.postgres")
+class PostgresSession(CompressingSession):
+    queries: Mapping[str, str] = load_queries("replay_impl.ledger.postgres")
     placeholder = "%s"
 
     def __init__(self, connection: Connection) -> None:
@@ -72,7 +65,7 @@ class PostgresSession(PackedSession):
         self.connection.execute(sql, prepare=False)
 
     def extend_streams(self, heads: Sequence[Row], updates: Sequence[StreamUpdate]) -> None:
-        rows = _event_rows(updates)
+        rows = self._event_rows(updates)
         if 0 < len(heads) <= ROWS_AT_ONCE and 0 < len(rows) <= ROWS_AT_ONCE:
             self.execute_rows(self.queries["extend_streams"], heads, rows)
         else:
@@ -80,7 +73,14 @@ class PostgresSession(PackedSession):
             self._insert_event_rows(rows)
 
     def insert_events(self, updates: Sequence[StreamUpdate]) -> None:
-        self._insert_event_rows(_event_rows(updates))
+        self._insert_event_rows(self._event_rows(updates))
+
+    def _event_rows(self, updates: Sequence[StreamUpdate]) -> list[Row]:
+        rows = []
+        for update in updates:
+            stream = (UUID(update.after.key.tenant), update.after.uid)
+            rows += [stream + row for row in self.rows_of(update)]
+        return rows
 
     def _insert_event_rows(self, rows: Sequence[Row]) -> None:
         if len(rows) < COPY_FROM_ROWS:
@@ -97,10 +97,10 @@ class PostgresSession(PackedSession):
         if not rows:
             return None
         firsts, lasts, texts = zip(*rows, strict=True)
-        return Joined(firsts[0], lasts[-1], b"\n".join(texts))
+        return None if None in texts else Joined(firsts[0], lasts[-1], b"\n".join(texts))
 
-    def stored_rows(self, source: str, /, **parameters: Any) -> Iterable[StoredRow]:
-        return map(StoredRow._make, self.run(f"read_{source}", **parameters))
+    def raw_rows(self, source: str, /, **parameters: Any) -> Sequence[RawRow]:
+        return list(map(RawRow._make, self.run(f"read_{source}", **parameters)))
 
 
 def configure(connection: Connection, schema: str | None = None) -> None:

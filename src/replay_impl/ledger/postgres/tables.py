@@ -10,9 +10,13 @@ from replay_impl.ledger.sql.session import as_json, pending_migrations
 
 logger = logging.getLogger(__name__)
 
+OLDEST_POSTGRES = 13
 
-def migrate(session: PostgresSession, options: BackendOptions) -> None:
-    """It leaves a transaction open, for the caller to commit."""
+
+def migrate(session: PostgresSession, options: BackendOptions) -> int | None:
+    """It leaves a transaction open, for the caller to commit. Returns an earlier format that it left alone."""
+    if session.connection.info.server_version < OLDEST_POSTGRES * 10_000:
+        raise CannotOpen(f"Replay needs PostgreSQL {OLDEST_POSTGRES} or later.")
     session.script("BEGIN ISOLATION LEVEL READ COMMITTED")
     if options.schema:
         session.script(f"SET LOCAL search_path TO {quoted(options.schema)}")
@@ -22,7 +26,9 @@ def migrate(session: PostgresSession, options: BackendOptions) -> None:
     outdated = pending_migrations(__package__, version)
     _check_encoding(session, version)
     if not outdated:
-        return
+        return None
+    if version and not options.upgrade:
+        return version
     session.run("lock_migrations")
     if options.schema:
         # Asked first, since CREATE SCHEMA IF NOT EXISTS needs the right to create one either way.
@@ -33,6 +39,7 @@ def migrate(session: PostgresSession, options: BackendOptions) -> None:
         session.script(script)
     # Only now, since the first scripts leave this table without the key that a publication asks for.
     session.execute("UPDATE ledger_format SET version = %s", [outdated[-1][0]])
+    return None
 
 
 def compact(session: PostgresSession, schema: str | None) -> tuple[int, int]:

@@ -17,7 +17,7 @@ from replay_impl.ledger.model import (
     Tombstone,
 )
 from replay_impl.ledger.sql import rows, writes
-from replay_impl.ledger.sql.session import Row, Session, as_json
+from replay_impl.ledger.sql.session import STREAM_COLUMNS, Row, Session, as_json
 
 T = TypeVar("T")
 
@@ -63,7 +63,11 @@ class SqlBackend(ABC):
         return [Mark(*row) for row in found]
 
     async def streams(self, query: StreamQuery) -> list[Stream]:
-        return list(map(rows.stream_from_row, await self._select(rows.select_streams(query))))
+        def select(session: Session) -> list[Row]:
+            columns = session.queries.get("stream_columns", STREAM_COLUMNS)
+            return session.execute(*rows.select_streams(query, columns))
+
+        return list(map(rows.stream_from_row, await self._reading(select)))
 
     async def count(self, query: StreamQuery) -> int:
         return int((await self._select(rows.count_streams(query)))[0][0])
@@ -86,7 +90,7 @@ class SqlBackend(ABC):
 
 
 class BuiltInBackend(SqlBackend):
-    """Adds the optional abilities, which need the tables of format 2."""
+    """Adds the optional abilities, which need all of the built-in tables."""
 
     async def reading(self, work: Callable[[Session], T], *, patient: bool = False) -> T:
         return await self._reading(work)

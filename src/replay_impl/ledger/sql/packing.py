@@ -98,7 +98,7 @@ class PackedSession(Session):
 
     @abstractmethod
     def joined_payloads(self, stream: Stream, after: int, last: int, max_bytes: int) -> Joined | None:
-        """The rows of the query `span` as one text, or None if it has none."""
+        """The rows of the query `span` as one text, or None if it has none or they cannot be joined."""
 
     def read_payloads(
         self, stream: Stream, after: int, last: int, max_bytes: int

@@ -1,5 +1,9 @@
 -- Queries that both databases run as they are.
 
+-- name: closed
+-- The name of this column, which a dialect may change.
+closed
+
 -- name: get_stream
 SELECT {stream_columns} FROM streams WHERE tenant = :tenant AND api = :api AND id = :id
 
@@ -8,7 +12,7 @@ INSERT INTO streams ({stream_columns}) VALUES {rows}
 
 -- name: relist_stream
 -- Apart from advance_heads, so that a plain append touches no index of this table.
-UPDATE streams SET status = :status, is_closed = :closed, owner = :owner, label = :label, sort_time = :sort_time
+UPDATE streams SET status = :status, {closed} = :closed, owner = :owner, label = :label, sort_time = :sort_time
 WHERE tenant = :tenant AND api = :api AND id = :id
 
 -- name: add_counts

@@ -68,7 +68,7 @@ def _conditions(query: StreamQuery) -> Statement:
     return " AND ".join(conditions), given
 
 
-def select_streams(query: StreamQuery) -> Statement:
+def select_streams(query: StreamQuery, columns: str = STREAM_COLUMNS) -> Statement:
     where, parameters = _conditions(query)
     # With the API fixed, leaving it out of the order lets the per-API indexes serve it.
     order = [query.order, "id"] if query.api else [query.order, "api", "id"]
@@ -77,7 +77,7 @@ def select_streams(query: StreamQuery) -> Statement:
         where += f" AND ({', '.join(order)}) < ({', '.join(f':last_{column}' for column in order)})"
         parameters |= {f"last_{column}": last[column] for column in order}
     descending = ", ".join(f"{column} DESC" for column in order)
-    sql = f"SELECT {STREAM_COLUMNS} FROM streams WHERE {where} ORDER BY {descending}"
+    sql = f"SELECT {columns} FROM streams WHERE {where} ORDER BY {descending}"
     return f"{sql} LIMIT :limit OFFSET :offset", parameters | {"limit": query.limit, "offset": query.offset}
 
 

@@ -18,23 +18,23 @@ from replay_impl.ledger.model import Record, Stream, StreamKey
 Row = tuple[Any, ...]
 STREAM_COLUMNS = (
     "tenant, api, id, uid, revision, sequence, hash, size, created_at, updated_at, "
-    "status, is_closed, owner, label, sort_time, attributes"
+    "status, closed, owner, label, sort_time, attributes"
 )
 # Up to this many rows go in one statement, and each count has a prepared statement of its own.
 ROWS_AT_ONCE = 48
 PREPARED_STATEMENTS = 256
 
 
-def load_queries(package: str) -> dict[str, str]:
+def load_queries(package: str, replaced: Mapping[str, str] | None = None) -> dict[str, str]:
     """The queries in the shared `.sql` files and in a dialect's own. Each follows a line `-- name: NAME`."""
-    queries = {}
+    queries = {"stream_columns": STREAM_COLUMNS.replace("closed", "{closed}")}
     for file in [*_sql_files(files(__package__)), *_sql_files(files(package))]:
         text = file.read_text(encoding="utf-8")
         _, *parts = re.split(r"^-- name: (\w+)$", text, flags=re.MULTILINE)
         for name, sql in zip(parts[::2], parts[1::2], strict=True):
             queries[name] = re.sub(r"^--.*", "", sql, flags=re.MULTILINE).strip()
-    parts_by_name = queries | {"stream_columns": STREAM_COLUMNS}
-    return {name: _expanded(sql, parts_by_name) for name, sql in queries.items()}
+    queries.update(replaced or {})
+    return {name: _expanded(sql, queries) for name, sql in queries.items()}
 
 
 def _expanded(sql: str, parts: Mapping[str, str]) -> str:

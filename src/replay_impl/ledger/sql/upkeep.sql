@@ -33,7 +33,7 @@ FROM streams AS s WHERE s.tenant = :tenant AND s.api = :api AND s.id = :id AND s
 
 -- name: repair_stream
 UPDATE streams SET revision = revision + 1, size = :size, created_at = :created_at, updated_at = :updated_at,
-    status = :status, is_closed = :closed, owner = :owner, label = :label, sort_time = :sort_time, attributes = :attributes
+    status = :status, {closed} = :closed, owner = :owner, label = :label, sort_time = :sort_time, attributes = :attributes
 WHERE tenant = :tenant AND api = :api AND id = :id
 
 -- name: wrong_counts

@@ -2,17 +2,19 @@
 
 import asyncio
 import math
+import os
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Final, TypeVar
 
 from replay_impl.ledger.backend import BackendOptions, Wake
 from replay_impl.ledger.errors import CannotOpen, Unavailable
-from replay_impl.ledger.model import Append, Outcome, Slice, StreamKey
+from replay_impl.ledger.model import Slice, StreamKey
+from replay_impl.ledger.sql._older_formats import queries_of_format
 from replay_impl.ledger.sql.base import BuiltInBackend, read_slice
 from replay_impl.ledger.sql.session import PREPARED_STATEMENTS, Session, pending_migrations
 from replay_impl.ledger.sqlite.session import SqliteSession
@@ -21,7 +23,8 @@ from replay_impl.ledger.sqlite.threads import Threads
 T = TypeVar("T")
 
 OLDEST_SQLITE = (3, 33)  # For UPDATE FROM.
-CHECKPOINT_EVENTS = 2000
+CHECKPOINT_EVENTS = 2000  # Released, and no longer used.
+LOG_BYTES = 4 * 1024 * 1024
 WATCH_SECONDS = 0.05
 # Up to this many events are read on the event loop. After one slow read, threads do it for a spell,
 # so that a slow disk holds up other requests only once in that time.
@@ -32,7 +35,8 @@ PRAGMAS = (
     "synchronous = FULL",
     "fullfsync = ON",  # On macOS a plain fsync leaves the data in the drive's cache.
     "secure_delete = ON",
-    "journal_size_limit = 67108864",
+    "wal_autocheckpoint = 0",
+    f"journal_size_limit = {LOG_BYTES}",  # So a larger file always holds that much to copy.
 )
 TRANSIENT_ERRORS = {
     sqlite3.SQLITE_BUSY,
@@ -57,7 +61,9 @@ class SqliteBackend(BuiltInBackend):
         self._options = options
         self._writer = Threads(1, "ledger-writer")
         self._readers = Threads(options.pool_size - 1, "ledger-reader")
-        self._since_checkpoint = 0
+        self._log_path = f"{self._path}-wal"
+        self._checkpointer: SqliteSession | None = None
+        self._older_queries: dict[str, str] | None = None
         self._direct_reads_from = 0.0
         self._local = threading.local()
         self._sessions: list[SqliteSession] = []
@@ -110,15 +116,10 @@ class SqliteBackend(BuiltInBackend):
             with _transaction(session):
                 return work(session)
 
-        return await self._on(self._writer, transact)
-
-    async def commit(self, appends: Sequence[Append]) -> list[Outcome | Exception]:
-        results = await super().commit(appends)
-        self._since_checkpoint += sum(append.weight for append in appends)
-        if self._since_checkpoint >= CHECKPOINT_EVENTS:
-            self._since_checkpoint = 0
+        result = await self._on(self._writer, transact)
+        if _size_of(self._log_path) > LOG_BYTES:
             self._writer.run(self._checkpoint)
-        return results
+        return result
 
     async def compact(self) -> tuple[int, int]:
         before = self._size()
@@ -130,13 +131,18 @@ class SqliteBackend(BuiltInBackend):
         return before, self._size()
 
     def _size(self) -> int:
-        files = (self._path, self._path.with_name(f"{self._path.name}-wal"))
-        return sum(file.stat().st_size for file in files if file.exists())
+        return _size_of(self._path) + _size_of(self._log_path)
 
     def _checkpoint(self) -> None:
-        """SQLite's own checkpoints hold up the answer to a commit. This one runs while the answer travels."""
+        """Copy the log into the file, while the answer to a commit travels.
+
+        SQLite up to 3.51.2 can lose a commit that restarts the log just as another connection begins a
+        checkpoint. So there are no automatic ones, and a second connection does it under the write lock.
+        """
         with suppress(sqlite3.Error):
-            self._session().execute("PRAGMA wal_checkpoint(PASSIVE)")
+            self._checkpointer = self._checkpointer or self._connect()
+            with _transaction(self._session()):
+                self._checkpointer.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
     async def _on(self, threads: Threads, work: Callable[[SqliteSession], T]) -> T:
         with _as_unavailable():
@@ -146,25 +152,36 @@ class SqliteBackend(BuiltInBackend):
         """The calling thread's own connection."""
         session: SqliteSession | None = getattr(self._local, "session", None)
         if session is None:
-            connection = sqlite3.connect(
-                self._path,
-                timeout=self._options.timeout,
-                isolation_level=None,
-                check_same_thread=False,
-                cached_statements=PREPARED_STATEMENTS,
-            )
-            session = SqliteSession(connection)
-            self._sessions.append(session)
-            for setting in PRAGMAS:
-                session.execute(f"PRAGMA {setting}")
-            self._local.session = session
+            session = self._local.session = self._connect()
+        return session
+
+    def _connect(self) -> SqliteSession:
+        connection = sqlite3.connect(
+            self._path,
+            timeout=self._options.timeout,
+            isolation_level=None,
+            check_same_thread=False,
+            cached_statements=PREPARED_STATEMENTS,
+        )
+        session = SqliteSession(connection)
+        self._sessions.append(session)
+        for setting in PRAGMAS:
+            session.execute(f"PRAGMA {setting}")
+        if not self._options.durable:
+            session.execute("PRAGMA synchronous = NORMAL")
+        if self._older_queries:
+            session.queries = self._older_queries
         return session
 
     def _migrate(self) -> None:
         session = self._session()
         session.execute("PRAGMA page_size = 8192")  # It counts only for a new file.
         # Looked at first without a lock, so that a newer format is refused before anything is written.
-        outdated = pending_migrations(__package__, _format_version(session))
+        stored = _format_version(session)
+        outdated = pending_migrations(__package__, stored)
+        if outdated and stored and not self._options.upgrade:
+            session.queries = self._older_queries = queries_of_format(__package__, stored)
+            return
         self._use_write_ahead_log(session)
         if not outdated:
             return
@@ -212,6 +229,13 @@ def _transaction(session: SqliteSession) -> Iterator[None]:
     finally:
         if session.connection.in_transaction:
             session.execute("ROLLBACK")
+
+
+def _size_of(file: str | Path) -> int:
+    try:
+        return os.stat(file).st_size
+    except FileNotFoundError:
+        return 0
 
 
 def _format_version(session: SqliteSession) -> int:

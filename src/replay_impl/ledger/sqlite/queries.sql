@@ -1,5 +1,8 @@
 -- SQLite's dialect.
 
+-- name: closed
+is_closed
+
 -- name: lock_streams
 SELECT {stream_columns} FROM streams WHERE uid IN (
     SELECT uid FROM json_each(:keys) AS k CROSS JOIN streams AS s
@@ -10,7 +13,7 @@ SELECT {stream_columns} FROM streams WHERE uid IN (
 -- name: join_streams
 SELECT json_group_array(json_array(
     tenant, api, id, uid, revision, sequence, hash, size, created_at, updated_at,
-    status, is_closed, owner, label, sort_time, CAST(attributes AS TEXT)
+    status, {closed}, owner, label, sort_time, CAST(attributes AS TEXT)
 )) FROM ({lock_streams})
 
 -- name: get_heads

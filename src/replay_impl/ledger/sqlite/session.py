@@ -5,19 +5,20 @@ written many to a statement, and read as one joined value.
 """
 
 import sqlite3
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from replay_impl.base import jsontext
 from replay_impl.ledger.batch import StreamUpdate
 from replay_impl.ledger.index._bundles import words_in
 from replay_impl.ledger.model import Stream, StreamKey
-from replay_impl.ledger.sql.packing import Joined, PackedSession, StoredRow, pack
+from replay_impl.ledger.sql._compression import CompressingSession, RawRow
+from replay_impl.ledger.sql.packing import Joined
 from replay_impl.ledger.sql.session import Row, as_json, load_queries
 
 
-class SqliteSession(PackedSession):
-    queries = load_queries("replay_impl.ledger.sqlite")
+class SqliteSession(CompressingSession):
+    queries: Mapping[str, str] = load_queries("replay_impl.ledger.sqlite")
     placeholder = "?"
 
     def __init__(self, connection: sqlite3.Connection) -> None:
@@ -41,18 +42,19 @@ class SqliteSession(PackedSession):
         return [(*columns, attributes.encode()) for *columns, attributes in jsontext.loads(listed)]
 
     def insert_events(self, updates: Sequence[StreamUpdate]) -> None:
-        rows = [(update.after.uid, *row) for update in updates for row in pack(update.events)]
+        rows = [(update.after.uid, *row) for update in updates for row in self.rows_of(update)]
         self.run_rows("insert_events", rows)
 
     def joined_payloads(self, stream: Stream, after: int, last: int, max_bytes: int) -> Joined | None:
-        [(first, end, text)] = self.run_span("join_payloads", stream, after, last, max_bytes)
-        return Joined(first, end, text) if text else None
+        [(first, end, text, compressed)] = self.run_span("join_payloads", stream, after, last, max_bytes)
+        return Joined(first, end, text) if text and not compressed else None
 
-    def stored_rows(self, source: str, /, **parameters: Any) -> Iterable[StoredRow]:
+    def raw_rows(self, source: str, /, **parameters: Any) -> Sequence[RawRow]:
         [(columns, joined)] = self.run(f"join_{source}", **parameters)
         rows, start = [], 0
-        for sequence, recorded_at, last_hash, earlier_hashes, size in jsontext.loads(columns):
+        for sequence, recorded_at, last_hash, earlier_hashes, size, plain_bytes, base in jsontext.loads(columns):
             data = joined[start : start + size] if size else b""
-            rows.append(StoredRow(sequence, recorded_at, last_hash, data, bytes.fromhex(earlier_hashes)))
+            hashes = bytes.fromhex(earlier_hashes)
+            rows.append(RawRow(sequence, recorded_at, last_hash, data, hashes, plain_bytes, base))
             start += size
         return rows

@@ -80,7 +80,11 @@ class _Pool(AsyncConnectionPool[Connection]):
             if self.schema:
                 choose = sql.SQL("SET LOCAL search_path TO {}").format(sql.Identifier(self.schema))
                 await connection.execute(choose)
-            yield connection
+            try:
+                yield connection
+            except psycopg.errors.ReadOnlySqlTransaction:
+                await self.drain()  # Its connections stay read-only when the database no longer is.
+                raise
 
 
 class PostgresQueue:
