@@ -9,7 +9,7 @@ import pytest
 
 from replay_impl.apis.recordings.api import open_catalogue, rules
 from replay_impl.ledger import Ledger, StreamKey, StreamQuery
-from replay_impl.ledger.index import queue, writes
+from replay_impl.ledger.index import writes
 from replay_impl.ledger.index.model import Filter, Page
 from replay_impl.ledger.index.words import terms_of
 from replay_impl.neutral.indexing.indexer import Indexer
@@ -130,21 +130,6 @@ def test_a_change_between_reading_and_writing_is_not_lost(writer, meanwhile):
     asyncio.run(run())
     index(writer)
     assert ids(writer, q="fault0") == ids(writer, q="fault1") == (["s"] if meanwhile == "append" else [])
-
-
-def test_one_process_at_a_time_holds_the_lease(writer):
-    async def run():
-        async with ledger_of(writer) as ledger:
-
-            def take(holder):
-                return ledger.sql.writing(lambda session: queue.take_lease(session, holder, 600))
-
-            assert [await take("one"), await take("two"), await take("one")] == [True, False, True]
-            await ledger.sql.writing(lambda session: queue.give_up_lease(session, "one"))
-            assert await take("two")
-            await ledger.sql.writing(lambda session: queue.give_up_lease(session, "two"))
-
-    asyncio.run(run())
 
 
 def test_a_damaged_or_huge_stream_degrades_only_its_own_row(writer, monkeypatch):

@@ -30,7 +30,8 @@ def open_catalogue(ledger: Ledger, settings: Settings) -> Catalogue | None:
 
 def serve(services: Services, views: TranslationCache) -> Served:
     catalogue = open_catalogue(services.ledger, services.settings)
-    return Served(RecordingHandlers(services, catalogue), [catalogue.indexer.running()] if catalogue else [])
+    indexing = [catalogue.indexer.running(beside_requests=True)] if catalogue else []
+    return Served(RecordingHandlers(services, catalogue), indexing)
 
 
 def work(services: Services) -> Background:

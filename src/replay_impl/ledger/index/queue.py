@@ -1,15 +1,16 @@
-"""The streams that the index is behind on, and the lease that lets one process at a time work on them."""
+"""The streams that the index is behind on, and the claims that give each to one indexer at a time."""
 
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from replay_impl.ledger.index.statements import statement
+from replay_impl.ledger.index.statements import run_for, statement
 from replay_impl.ledger.model import Stream, StreamKey
 from replay_impl.ledger.sql.rows import stream_from_row
 from replay_impl.ledger.sql.session import Row, Session, as_json
 
 BEFORE_ALL_KEYS = StreamKey("00000000-0000-0000-0000-000000000000", "", "")
 ENQUEUE_STREAMS = 500
+CLAIM_SECONDS = 4
 
 
 class Waiting(NamedTuple):
@@ -45,19 +46,46 @@ def waiting(
     api: str | None = None,
     skipped: Collection[int] = (),
     max_bytes: int | None = None,
+    holder: str | None = None,
+    after_tenant: str = "",
 ) -> list[Waiting]:
-    """The streams whose turn it is. `max_bytes` leaves out those that have more to index."""
-    conditions = [f"q.stream NOT IN ({session.queries['index_numbers']})"]
-    if tenant is not None:
-        conditions.append("q.tenant = :tenant")
+    """Streams by tenant, and then by turn.
+
+    `max_bytes` leaves out those that have more to index, and `holder` those that another has claimed.
+    """
+    conditions = [
+        f"q.stream NOT IN ({session.queries['index_numbers']})",
+        f"{session.queries['queue_tenant']} {'= :tenant' if tenant else '> :after_tenant'}",
+    ]
+    if holder is not None:
+        conditions.append(session.queries["queue_is_free"])
     if api is not None:
         conditions.append("q.api = :api")
     if max_bytes is not None:
         conditions.append("s.size - coalesce(i.size, 0) <= :max_bytes")
-    sql = statement(session, "index_waiting", conditions=" AND ".join(conditions))
-    numbers = as_json(list(skipped))
-    given = {"numbers": numbers, "tenant": tenant, "api": api, "max_bytes": max_bytes, "limit": limit}
-    return [Waiting(_stream(row[:-1]), token=row[-1]) for row in session.execute(sql, given)]
+    sql = statement(session, "queue_waiting", conditions=" AND ".join(conditions))
+    given = {"numbers": as_json(list(skipped)), "tenant": tenant, "after_tenant": after_tenant, "api": api}
+    parameters = {**given, **_claiming(holder or ""), "max_bytes": max_bytes, "limit": limit}
+    return [Waiting(_stream(row[:-1]), token=row[-1]) for row in session.execute(sql, parameters)]
+
+
+def claim(session: Session, holder: str, streams: Collection[Stream]) -> set[int]:
+    """Take or renew claims, and return the uids that the holder has.
+
+    A claim only saves work: a write that another process has overtaken is dropped.
+    """
+    session.run_hooks("index_begin")
+    triples = [(stream.key.tenant, stream.uid, 0) for stream in streams]
+    run_for(session, statement(session, "queue_claim"), triples, **_claiming(holder))
+    return {uid for (uid,) in run_for(session, statement(session, "queue_held"), triples, holder=holder)}
+
+
+def release(session: Session, holder: str) -> None:
+    session.run("queue_release", holder=holder)
+
+
+def _claiming(holder: str) -> dict[str, Any]:
+    return {"holder": holder, "length": CLAIM_SECONDS * 1_000_000}
 
 
 def _stream(row: Row) -> Stream:
@@ -92,7 +120,7 @@ def state(session: Session, stream: Stream) -> State | None:
 
 def enqueue(session: Session, keys: Collection[StreamKey]) -> None:
     """They take their turn after all new events."""
-    session.run("index_enqueue", keys=as_json(list(keys)))
+    session.run("queue_add", keys=as_json(list(keys)))
 
 
 def enqueue_after(session: Session, last: StreamKey) -> StreamKey | None:
@@ -109,18 +137,3 @@ def recipe(session: Session) -> str:
 
 def set_recipe(session: Session, value: str) -> None:
     session.run("index_set_recipe", recipe=value)
-
-
-def lease_is_free(session: Session, holder: str, seconds: float) -> bool:
-    """A lease that ends too far ahead was taken before the clock was set back."""
-    [(current, left, _)] = session.run("index_control")
-    return bool(current == holder or not 0 <= left <= 2 * seconds * 1e6)
-
-
-def take_lease(session: Session, holder: str, seconds: float) -> bool:
-    session.run("index_take_lease", holder=holder, length=round(seconds * 1e6))
-    return bool(session.run("index_control")[0][0] == holder)
-
-
-def give_up_lease(session: Session, holder: str) -> None:
-    session.run("index_give_up_lease", holder=holder)

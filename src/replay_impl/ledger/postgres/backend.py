@@ -194,7 +194,9 @@ class PostgresBackend(BuiltInBackend):
         """Nodes that still run may hold locks in another order than a migration takes them."""
         while True:
             with suppress(errors.DeadlockDetected):
-                with psycopg.connect(self._url, prepare_threshold=None, **self._connect_options) as connection:
+                with psycopg.connect(
+                    self._url, prepare_threshold=None, **self._connect_options
+                ) as connection:
                     older = migrate(PostgresSession(connection), self._options)
                 if older:
                     self._queries = queries_of_format(__package__, older)

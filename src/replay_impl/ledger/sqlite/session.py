@@ -52,7 +52,9 @@ class SqliteSession(CompressingSession):
     def raw_rows(self, source: str, /, **parameters: Any) -> Sequence[RawRow]:
         [(columns, joined)] = self.run(f"join_{source}", **parameters)
         rows, start = [], 0
-        for sequence, recorded_at, last_hash, earlier_hashes, size, plain_bytes, base in jsontext.loads(columns):
+        for sequence, recorded_at, last_hash, earlier_hashes, size, plain_bytes, base in jsontext.loads(
+            columns
+        ):
             data = joined[start : start + size] if size else b""
             hashes = bytes.fromhex(earlier_hashes)
             rows.append(RawRow(sequence, recorded_at, last_hash, data, hashes, plain_bytes, base))

@@ -1,12 +1,16 @@
-"""Works off the queue a round at a time. A round is some short streams, and one step of a long one."""
+"""Works off the queue a round at a time. A round is some short streams, and a step of each long one."""
 
 import asyncio
 import logging
 import time
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from replay_impl.ledger import Unavailable
+from cachetools import TTLCache
+
+from replay_impl.ledger import Stream, Unavailable
 from replay_impl.ledger.abilities import Sql
 from replay_impl.ledger.index import queue, writes
 from replay_impl.ledger.index.model import Update
@@ -18,13 +22,19 @@ from replay_impl.neutral.indexing.rules import Rules
 logger = logging.getLogger(__name__)
 
 ROUND_STREAMS = 48
-ROUND_BYTES = 128 * 1024
-MAX_LONG_JOBS = 3
+ROUND_BYTES = 1024 * 1024
+# A stream with more than this to read takes several rounds, and is in memory all that time.
+LONG_BYTES = 256 * 1024
+MAX_LONG_JOBS = 6
+TENANT_LONG_JOBS = 2
+# A long stream that another worker may have in memory is left to that one for two of its polls.
+COURTESY_SECONDS = 0.6
 # After a costly pass over a stream that goes on changing, it rests this many times as long as the pass took.
 REST_FACTOR = 9
 COSTLY_SECONDS = 0.02
 MAX_REST_SECONDS = 3
 FAILED_REST_SECONDS = 60
+KEEP_AT_ONCE_BYTES = 64 * 1024
 
 
 @dataclass
@@ -37,7 +47,12 @@ class _Job:
 
 
 class Rounds:
-    def __init__(self, sql: Sql, rules: Rules, cache_bytes: int) -> None:
+    def __init__(self, sql: Sql, rules: Rules, cache_bytes: int, holder: str = "") -> None:
+        """`holder` is its name in the queue."""
+        self._holder = holder
+        self._last_tenant = ""
+        self._renewed_at = 0.0
+        self._left_to_others: TTLCache[int, None] = TTLCache(10_000, ttl=MAX_REST_SECONDS)
         self._sql = sql
         self._rules = rules
         self._cache_bytes = cache_bytes
@@ -56,51 +71,91 @@ class Rounds:
         return bool(self._jobs)
 
     async def waiting(self, tenant: str | None = None) -> list[queue.Waiting]:
-        """The streams that the next round may begin. Those of a tenant that is asked for do not rest."""
+        """What the next round may begin: this tenant's streams, with no rests, or else the next tenants'."""
         now = time.monotonic()
         self._resting = {uid: until for uid, until in self._resting.items() if until > now}
         self._failed = {uid: until for uid, until in self._failed.items() if until > now}
         self._kept.trim()
         skipped = [*self._jobs, *self._failed, *(() if tenant else self._resting)]
-        max_bytes = ROUND_BYTES if len(self._jobs) >= MAX_LONG_JOBS else None
-        return await self._sql.reading(
-            lambda session: queue.waiting(
-                session, ROUND_STREAMS, tenant=tenant, skipped=skipped, max_bytes=max_bytes
-            )
-        )
+        look = partial(queue.waiting, limit=ROUND_STREAMS, holder=self._holder, skipped=skipped)
+        if tenant:
+            max_bytes = None if _has_room(self._jobs_by_tenant(), tenant) else LONG_BYTES
+            return await self._sql.reading(partial(look, tenant=tenant, max_bytes=max_bytes))
+        found = await self._sql.reading(partial(look, after_tenant=self._last_tenant))
+        if self._last_tenant and len(found) < ROUND_STREAMS:
+            from_the_start = await self._sql.reading(partial(look, limit=ROUND_STREAMS - len(found)))
+            found += [each for each in from_the_start if each.stream.key.tenant <= self._last_tenant]
+        self._leave_to_others(found)
+        found = [each for each in found if each.stream.uid not in self._resting]
+        chosen = self._choose(found)
+        if found:
+            self._last_tenant = (chosen or found)[-1].stream.key.tenant
+        return found
 
     async def run(self, waiting: Sequence[queue.Waiting]) -> bool:
         """Return whether more work is known to wait."""
-        ongoing = list(self._jobs.values())[:1]
-        begun = self._begin(waiting)
+        chosen = self._choose(waiting)
         try:
-            await self._advance(begun + ongoing)
+            held = await self._claim([stream for stream, _ in chosen])
+            for each in chosen:
+                if each.stream.uid in held:
+                    self._begin(each)
+            await self._advance(list(self._jobs.values()))
         except BaseException:
             self.forget()  # Whether the last write landed is unknown.
             raise
-        return bool(self._jobs) or len(begun) < len(waiting) or len(waiting) == ROUND_STREAMS
+        return bool(self._jobs) or len(chosen) < len(waiting) or len(waiting) == ROUND_STREAMS
 
-    def _begin(self, waiting: Sequence[queue.Waiting]) -> list[_Job]:
-        begun: list[_Job] = []
-        long_jobs, room = len(self._jobs), ROUND_BYTES
-        for stream, token in waiting:
-            kept = self._kept.peek(stream.uid)
-            if kept and (kept.token != token or kept.head.sequence > stream.sequence):
-                kept = None
-            unread = stream.size - (kept.head.size if kept else 0)
-            if unread > ROUND_BYTES:
-                if long_jobs >= MAX_LONG_JOBS:
+    def _leave_to_others(self, waiting: Sequence[queue.Waiting]) -> None:
+        if self._sql.dialect == "sqlite":
+            return
+        for each in waiting:
+            stream = each.stream
+            is_anothers = each.token is not None and stream.size > LONG_BYTES and not self._reading_of(each)
+            if is_anothers and stream.uid not in self._left_to_others:
+                self._left_to_others[stream.uid] = None
+                self._resting[stream.uid] = time.monotonic() + COURTESY_SECONDS
+
+    def _jobs_by_tenant(self) -> Counter[str]:
+        return Counter(job.reading.head.key.tenant for job in self._jobs.values())
+
+    def _reading_of(self, waiting: queue.Waiting) -> Reading | None:
+        """The one that was kept, if nobody else has indexed the stream since."""
+        kept = self._kept.peek(waiting.stream.uid)
+        if kept and kept.token == waiting.token and kept.head.sequence <= waiting.stream.sequence:
+            return kept
+        return None
+
+    def _choose(self, waiting: Sequence[queue.Waiting]) -> list[queue.Waiting]:
+        chosen = []
+        long_jobs, room = self._jobs_by_tenant(), ROUND_BYTES
+        for each in waiting:
+            kept, tenant = self._reading_of(each), each.stream.key.tenant
+            unread = each.stream.size - (kept.head.size if kept else 0)
+            if unread > LONG_BYTES:
+                if not _has_room(long_jobs, tenant):
                     continue
-                long_jobs += 1
-            self._kept.drop(stream.uid)
-            job = _Job(kept or Reading(stream, token, self._rules), is_repeat=token is not None)
-            job.reading.aim(stream)
-            self._jobs[stream.uid] = job
-            begun.append(job)
-            room -= unread
+                long_jobs[tenant] += 1
+            chosen.append(each)
+            room -= min(unread, LONG_BYTES)
             if room <= 0:
                 break
-        return begun
+        return chosen
+
+    async def _claim(self, streams: list[Stream]) -> set[int]:
+        """Renews the claims of the jobs that go on, too."""
+        if not streams and time.monotonic() - self._renewed_at < queue.CLAIM_SECONDS / 4:
+            return set()
+        self._renewed_at = time.monotonic()
+        streams = streams + [job.reading.head for job in self._jobs.values()]
+        return await self._sql.writing(partial(queue.claim, holder=self._holder, streams=streams))
+
+    def _begin(self, waiting: queue.Waiting) -> None:
+        stream, token = waiting
+        reading = self._reading_of(waiting) or Reading(stream, token, self._rules)
+        self._kept.drop(stream.uid)
+        reading.aim(stream)
+        self._jobs[stream.uid] = _Job(reading, is_repeat=token is not None)
 
     async def _advance(self, jobs: Sequence[_Job]) -> None:
         def fetch(session: Session) -> None:
@@ -108,10 +163,7 @@ class Rounds:
                 job.reading.fetch(session)
 
         await self._sql.reading(fetch)
-        updates = await asyncio.to_thread(_step, jobs)
-        for job in jobs:  # To the back, so that long jobs take turns.
-            self._jobs[job.reading.head.uid] = self._jobs.pop(job.reading.head.uid)
-        await self._write(updates)
+        await self._write(await asyncio.to_thread(_step, jobs))
 
     async def _write(self, updates: Sequence[Update]) -> None:
         if not updates:
@@ -148,7 +200,13 @@ class Rounds:
         if job.is_repeat and job.cpu_seconds > COSTLY_SECONDS:
             rest = min(REST_FACTOR * job.cpu_seconds, MAX_REST_SECONDS)
             self._resting[job.reading.head.uid] = time.monotonic() + rest
-        self._kept.put(job.reading)
+        # Most streams come whole and never change, and would push the live ones out.
+        if job.is_repeat or job.reading.head.size > KEEP_AT_ONCE_BYTES:
+            self._kept.put(job.reading)
+
+
+def _has_room(long_jobs: Counter[str], tenant: str) -> bool:
+    return long_jobs[tenant] < TENANT_LONG_JOBS and long_jobs.total() < MAX_LONG_JOBS
 
 
 def _step(jobs: Sequence[_Job]) -> list[Update]:

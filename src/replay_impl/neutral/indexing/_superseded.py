@@ -1,8 +1,15 @@
-"""Lets the indexer use the time that requests leave. They share one interpreter, so it must hold back."""
+"""What only programs written against an earlier release use."""
 
 import asyncio
 import time
 from contextlib import suppress
+
+from replay_impl.ledger.sql.session import Session
+from replay_impl.neutral.indexing._worker import HURRIED_POLL_SECONDS as HURRIED_POLL_SECONDS
+from replay_impl.neutral.indexing._worker import POLL_SECONDS as POLL_SECONDS
+from replay_impl.neutral.indexing._worker import RETRY_SECONDS as RETRY_SECONDS
+
+LEASE_SECONDS = 4
 
 BUSY_LOAD = 0.06
 """The share of a core, used while the indexer sleeps, from which the process counts as busy."""
@@ -66,3 +73,18 @@ class Pace:
         if lag > OVERDUE_SECONDS:  # Else many short spells could keep it from ever working.
             return self._stopped_at + rest
         return max(busy_since + BURST_SECONDS, self._stopped_at + rest)
+
+
+def lease_is_free(session: Session, holder: str, seconds: float) -> bool:
+    """A lease that ends too far ahead was taken before the clock was set back."""
+    [(current, left, _)] = session.run("index_control")
+    return bool(current == holder or not 0 <= left <= 2 * seconds * 1e6)
+
+
+def take_lease(session: Session, holder: str, seconds: float) -> bool:
+    session.run("index_take_lease", holder=holder, length=round(seconds * 1e6))
+    return bool(session.run("index_control")[0][0] == holder)
+
+
+def give_up_lease(session: Session, holder: str) -> None:
+    session.run("index_give_up_lease", holder=holder)
