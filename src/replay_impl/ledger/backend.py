@@ -35,9 +35,9 @@ class BackendOptions:
     schema: str | None = None
     """The PostgreSQL schema that holds the tables."""
     upgrade: bool = True
-    """False leaves an earlier format as it is. Only streams, events, marks and tombstones can then be read."""
+    """False leaves an earlier format as it is. Its streams, events, marks and tombstones can be read."""
     durable: bool = True
-    """False lets a power cut undo the last commits, for a process that writes only what it can make again."""
+    """False lets a power cut undo the last commits, for a process that can make them again."""
 
 
 class Backend(Protocol):

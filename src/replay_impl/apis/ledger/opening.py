@@ -25,7 +25,7 @@ class _UpgradingLedger(Ledger):
 
 
 def configured_ledger(settings: Settings, *, create: bool = True, upgrade: bool = True) -> Ledger:
-    """Open it with `async with`. Without `upgrade` it is for an export, and an earlier format stays as it is."""
+    """Open it with `async with`. Without `upgrade`, as for an export, an earlier format stays as it is."""
     options = BackendOptions(
         pool_size=settings.database_pool_size,
         timeout=settings.database_timeout,

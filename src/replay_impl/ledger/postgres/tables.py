@@ -14,7 +14,7 @@ OLDEST_POSTGRES = 13
 
 
 def migrate(session: PostgresSession, options: BackendOptions) -> int | None:
-    """It leaves a transaction open, for the caller to commit. Returns an earlier format that it left alone."""
+    """The caller commits the transaction. Returns an earlier format that it was told to leave alone."""
     if session.connection.info.server_version < OLDEST_POSTGRES * 10_000:
         raise CannotOpen(f"Replay needs PostgreSQL {OLDEST_POSTGRES} or later.")
     session.script("BEGIN ISOLATION LEVEL READ COMMITTED")
