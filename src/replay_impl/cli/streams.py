@@ -101,7 +101,7 @@ def export_streams(
         raise SetupError("--complete exports whole tenants; drop --api and the streams' names.")
 
     async def run() -> None:
-        async with configured_ledger(settings, create=False) as ledger:
+        async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             extras = tombstones_and_objects(ledger, Objects(settings), selection.tenant) if complete else None
             streams = selection.streams(ledger, "Exporting")
             await _write(archive.export(ledger, streams, extras, skip_deleted=not selection.names), output)
@@ -111,7 +111,7 @@ def export_streams(
 
 def write_checkpoint(settings: Settings, selection: Selection, output: Path | None) -> None:
     async def run() -> None:
-        async with configured_ledger(settings, create=False) as ledger:
+        async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             streams = selection.streams(ledger, "Reading heads")
             await _write(checkpoint.write(selection.tombstones(ledger), streams), output)
 
