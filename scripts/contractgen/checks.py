@@ -25,8 +25,8 @@ FORMATS = ("date", "date-time", "uuid", "uri", "uri-reference", "binary", "byte"
 OWN_KEYWORDS = [
     f"x-replay-{name}"
     for name in """
-        access core dialect enum error extension item item-if on-request raw recording standalone streams
-        ticket variants widens
+        access core dialect enum error extension item item-if max-bytes on-request raw recording standalone
+        streams ticket variants widens
     """.split()  # noqa: SIM905
 ]
 OPENAPI_SCHEMA = files("openapi_spec_validator") / "resources/schemas/v3.1/schema.json"
