@@ -50,7 +50,7 @@ class Bundler:
         # What `x-replay-enum` stands for: every kind of stream, or the APIs that have cross views.
         self._names = {
             "streams": [name for names in streams.values() for name in names],
-            "sources": [api for api, names in streams.items() if names],
+            "sources": [api for api, names in streams.items() if api in names],
         }
         self._on_request = [
             name
