@@ -7,7 +7,7 @@ import statistics
 import threading
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import psutil
@@ -94,6 +94,20 @@ def seconds(work):
 def cpu_seconds(server):
     used = psutil.Process(server.process.pid).cpu_times()
     return used.user + used.system
+
+
+def processes_of(pid):
+    first = psutil.Process(pid)
+    return [first, *first.children(recursive=True)]
+
+
+def total_cpu_seconds(pid):
+    """Of a process and all its descendants, those that have ended too."""
+    total = 0
+    for process in processes_of(pid):
+        with suppress(psutil.NoSuchProcess):
+            total += sum(process.cpu_times()[:4])
+    return total
 
 
 def medians(*works, rounds=100):

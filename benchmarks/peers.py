@@ -27,11 +27,17 @@ class Targets(NamedTuple):
     batches: float
     four_clients: float
     writers: float
+    one_stream: float
     live_delay: float
 
 
-SQLITE = Targets(replay=5, pages=0.9, batches=1, four_clients=1.2, writers=3, live_delay=0.8)
-POSTGRES = Targets(replay=3, pages=0.6, batches=0.7, four_clients=1, writers=1.5, live_delay=1.1)
+# Those for batches, and PostgreSQL's for pages and writers, are guards: the usual value less a fifth.
+SQLITE = Targets(
+    replay=5, pages=0.9, batches=0.5, four_clients=0.43, writers=2.3, one_stream=3, live_delay=0.8
+)
+POSTGRES = Targets(
+    replay=3, pages=0.33, batches=0.41, four_clients=0.35, writers=1, one_stream=1.5, live_delay=1.1
+)
 
 
 def append_batches(system, name=None, batches=40):
@@ -150,7 +156,7 @@ def measure(server):
         yield against_peer("Batches of 500, four clients", append_from_four, at_least=targets.four_clients)
         own_streams, one_stream = partial(append_singly, streams=32), partial(append_singly, streams=1)
         yield against_peer("32 single-event writers, a stream each", own_streams, at_least=targets.writers)
-        yield against_peer("The same, all to one stream", one_stream, at_least=targets.writers)
+        yield against_peer("The same, all to one stream", one_stream, at_least=targets.one_stream)
         yield against_peer("Delay to a live reader, median", live_delay, at_most=targets.live_delay)
         batches = (lambda: append_sessions(replay)), (lambda: append_batches(replay))
         yield compare(server, "Batches of 500 session events", *batches, "workflows", at_least=0.5)

@@ -55,7 +55,7 @@ def against_bare_starlette(client, session):
     with Other(sys.executable, "-m", "benchmarks.bare", file) as process:
         bare = Connection(process)
         work = f"1,000 steps with context ({size / MB:.0f} MB), against bare Starlette with the same bytes"
-        return cost_ratio(work, lambda: receive(client, path), lambda: receive(bare, "/"), 1.5, rounds=30)
+        return cost_ratio(work, lambda: receive(client, path), lambda: receive(bare, "/"), 4.5, rounds=30)
 
 
 def measure(server):

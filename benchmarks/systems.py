@@ -1,17 +1,20 @@
 """Replay, the peer and the floor behind one interface, so that a benchmark does the same to each."""
 
+import os
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
 from benchmarks.harness import Connection, frame_bytes
-from tests.support.database import execute
+from tests.support.database import connect
 from tests.support.node import installed
 from tests.support.postgres import free_port
-from tests.support.server import is_listening, wait_for
+from tests.support.recordings import database_beside
+from tests.support.server import ROOT, is_listening, wait_for
 from tests.support.workflows import raw_body, run_path
 
 BATCH = [frame_bytes(number) for number in range(500)]
@@ -80,6 +83,23 @@ def running_floor(database, frames):
         yield Connection(floor)
 
 
+def released_beside(server, commit):
+    """It needs this clone's history."""
+    tree = server.folder / commit
+    tree.mkdir()
+    archive = subprocess.run(
+        ["git", "archive", commit, "src", "generated"], cwd=ROOT, check=True, stdout=subprocess.PIPE
+    )
+    subprocess.run(["tar", "-x"], cwd=tree, input=archive.stdout, check=True)
+    released = server.sibling(data_dir=tree / "data", database_url=database_beside(server.database_url))
+    released.extra_environment = {"PYTHONPATH": os.pathsep.join([str(tree / "src"), str(tree / "generated")])}
+    return released
+
+
 def wait_until_indexed(server):
     """The list would hurry the indexer, so this asks the database."""
-    wait_for(lambda: not execute(server.database_url, "SELECT 1 FROM index_queue LIMIT 1"), 300, "the index")
+    with connect(server.database_url) as database:
+        deadline = time.monotonic() + 1800
+        while database.execute("SELECT 1 FROM index_queue LIMIT 1").fetchall():
+            assert time.monotonic() < deadline, "timed out waiting for the index"
+            time.sleep(0.05)

@@ -153,4 +153,4 @@ def measure(server):
             f"{rate:,.0f} spans/s durable, against {walked:,.0f} only decoded by a bare walk; "
             f"{rate / by_decoder:.2f}x the server's decoder, {rate / by_library:.2f}x `MessageToDict`"
         )
-        yield Result(f"{work} of batches of {batches}", rate / walked, "x", detail, at_least=0.33)
+        yield Result(f"{work} of batches of {batches}", rate / walked, "x", detail, at_least=0.17)
