@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from benchmarks.renames.fields import event_fields_that_are_read, required_response_fields
-from contractgen.wire import render_wire
+from replay_contract_tools import wire_source
 from replay_contracts.documents import document
 from tests.support.project import copy_project, environment
 
@@ -48,7 +48,7 @@ class Checker:
 
     def missed(self, fields):
         new_names = {field: f"{old_name(field)}_renamed_{number}" for number, field in enumerate(fields)}
-        wire = render_wire(with_fields_renamed(new_names))
+        wire = wire_source(with_fields_renamed(new_names))
         self._write(self._wire, wire)
         self._write(self._models, self._renamed_models(new_names))
         faults = self.faults()

@@ -1,2 +1,2 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
-"""Models, route stubs and OpenAPI documents of Replay's contracts."""
+# Written by `replay contracts generate`. Do not edit.
+"""Models, route stubs and OpenAPI documents of the contracts."""

@@ -1,12 +1,17 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """Renders a bundled OpenAPI 3.1 document as 3.0.3, for Connexion, Swagger UI and older generators."""
 
 from typing import Any
 
 Json = dict[str, Any]
 
-# 3.0 cannot say these; the server still enforces them from the 3.1 document.
-DROPPED = {"if", "then", "else", "propertyNames", "dependentRequired", "$comment", "contentMediaType"}
+# What 3.0 can say, itself or in other words. The server enforces the rest from the 3.1 document.
+KEPT = """
+    $ref title description default examples deprecated readOnly writeOnly discriminator externalDocs
+    type enum const format pattern minLength maxLength minimum maximum exclusiveMinimum exclusiveMaximum
+    multipleOf items minItems maxItems uniqueItems properties additionalProperties required minProperties
+    maxProperties allOf anyOf oneOf not
+""".split()  # noqa: SIM905
 ONLY_NULL = {"type": "object", "nullable": True, "enum": [None]}
 
 
@@ -23,7 +28,7 @@ def _outside_schemas(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     return {
-        key: _schema(value) if key == "schema" else _outside_schemas(value)
+        key: _schema(value) if key == "schema" and isinstance(value, dict) else _outside_schemas(value)
         for key, value in node.items()
         if key != "schemas"
     }
@@ -32,7 +37,9 @@ def _outside_schemas(node: Any) -> Any:
 def _schema(source: Json | bool) -> Json:
     if isinstance(source, bool):
         return {} if source else {"not": {}}
-    schema = {key: value for key, value in source.items() if key not in DROPPED}
+    schema = {key: value for key, value in source.items() if key in KEPT or key.startswith("x-")}
+    if "prefixItems" in source:  # `items` is then about the rest alone.
+        schema.pop("items", None)
     _mark_nullable(schema)
     if "const" in schema:
         schema["enum"] = [schema.pop("const")]

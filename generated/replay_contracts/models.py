@@ -1,11 +1,12 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Union
 
 from pydantic import ConfigDict, Field, StringConstraints
-from replay_contracts.base import Model
 from typing_extensions import TypeAliasType
+
+from replay_contracts.base import Model
 
 
 class AdeEvent(Model):

@@ -1,4 +1,4 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """Makes mypy refuse `event.get("name")` where the TypedDict has no such key.
 
 By itself mypy allows it, so a renamed optional field would silently read as absent.

@@ -1,4 +1,4 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """The APIs that hold streams, as each contract's `x-replay-streams` names them."""
 
 from enum import StrEnum

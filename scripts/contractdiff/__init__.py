@@ -1,1 +1,1 @@
-"""Judges whether a change of the contracts breaks clients."""
+"""Compares the contracts with the copy that was made at the last release."""

@@ -8,7 +8,7 @@ from operator import getitem
 
 import pytest
 
-from contractdiff.operations import compare
+from replay_contract_tools._compat.operations import compare
 from replay_contracts.documents import document, document_bytes
 from tests.support.samples import sample_size
 from tests.support.server import ROOT

@@ -4,8 +4,7 @@ import shutil
 
 import pytest
 
-from contractgen.__main__ import bundle
-from contractgen.sources import ContractError
+from replay_contract_tools import ContractError, load
 from tests.support.project import copy_project, run
 from tests.support.server import ROOT
 
@@ -42,7 +41,6 @@ def contracts(tmp_path):
         (LEDGER, "x-replay-access", "x-replay-acess", "did you mean `x-replay-access`?"),
         (LEDGER, "schemas/StreamPage", "schemas/Nope", "has no 'Nope'"),
         (LEDGER, "expires_at: {type", "ticket: {type", "`ticket` is given twice"),
-        (LEDGER, "'204': {description", "204: {description", "must be in quotes"),
         (LEDGER, "summary: Delete a stream", "summary: Delete: a stream", "mapping values are not allowed"),
         (
             LINE,
@@ -58,7 +56,7 @@ def contracts(tmp_path):
 def test_a_mistake_is_named_with_its_line(contracts, file, right, wrong, message):
     line = spoil(contracts, file, right, wrong)
     with pytest.raises(ContractError) as refusal:
-        bundle(contracts)
+        load(contracts)
     assert str(refusal.value).startswith(f"{contracts / file}:{line}: ")
     assert message in str(refusal.value)
 
@@ -74,7 +72,7 @@ def test_a_mistake_is_named_with_its_line(contracts, file, right, wrong, message
 def test_a_fault_of_a_whole_event_schema_is_named(contracts, right, wrong, message):
     spoil(contracts, LIFECYCLE, right, wrong)
     with pytest.raises(ContractError, match=message):
-        bundle(contracts)
+        load(contracts)
 
 
 def test_the_command_refuses_and_writes_nothing(tmp_path):

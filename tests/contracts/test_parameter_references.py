@@ -2,8 +2,8 @@
 
 import pytest
 
-from contractgen.checks import check_syntax
-from contractgen.sources import ContractError, load
+from replay_contract_tools._checks import check_syntax
+from replay_contract_tools._sources import ContractError, load
 from replay_contracts._downgrade import downgrade
 
 CONTRACT = """\

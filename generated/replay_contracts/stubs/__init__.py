@@ -1,2 +1,2 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """One abstract handler class for each API."""

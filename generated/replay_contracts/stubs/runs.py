@@ -1,4 +1,4 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """Route stubs: Runs and builds."""
 
 from abc import abstractmethod

@@ -1,15 +1,16 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """Route stubs: OpenTelemetry traces."""
 
 from abc import abstractmethod
 from typing import Any
+
+from starlette.responses import Response
 
 from replay_contracts import models, wire
 from replay_contracts.base import CallT, Stubs
 from replay_contracts.responses import (
     JsonResponse,
 )
-from starlette.responses import Response
 
 
 class PublishedTracesStubs(Stubs[CallT]):

@@ -1,12 +1,11 @@
 """Reads the contracts and folds their files into self-contained OpenAPI 3.1 documents."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from contractgen.sources import ContractError, Json, load, whole
+from replay_contract_tools._document import ContractError, Json, can_name_api, operations, resolve
+from replay_contract_tools._sources import load, whole
 
-METHODS = ("get", "put", "post", "delete", "patch")
 COMMON = "common"
 
 # Answers that the server's shared layers give, so that no operation has to list them.
@@ -20,21 +19,6 @@ GUARD_ANSWERS = {
 BODY_ANSWERS = {"408": "RequestTimeout", "413": "TooLarge", "415": "UnsupportedType"}
 
 
-def operations(document: Json) -> Iterator[tuple[str, str, Json]]:
-    for path, item in document["paths"].items():
-        for method in METHODS:
-            if method in item:
-                yield path, method, item[method]
-
-
-def resolve(document: Json, node: Json) -> Json:
-    """Follow the references of a bundled document to the object they end at."""
-    while "$ref" in node:
-        _, _, section, name = node["$ref"].split("/")
-        node = document["components"][section][name]
-    return node
-
-
 class Bundler:
     """Bundles every API of a project. A component's name is unique across all of them."""
 
@@ -46,17 +30,18 @@ class Bundler:
         files = sorted(set(self._common.parent.glob("*.yaml")) - {self._common})
         self._standalone = [file for file in files if load(file).get("x-replay-standalone")]
         self._files = [file for file in files if file not in self._standalone]
-        streams = {file.stem: load(file).get("x-replay-streams", []) for file in self._files}
+        # A folder with some of a server's contracts still names every kind of stream that the server has.
+        apis = load(self._common).get("x-replay-elsewhere", {}) | {
+            each.stem: load(each) for each in self._files
+        }
+        streams = {api: apis[api].get("x-replay-streams", []) for api in sorted(apis)}
         # What `x-replay-enum` stands for: every kind of stream, or the APIs that have cross views.
         self._names = {
             "streams": [name for names in streams.values() for name in names],
             "sources": [api for api, names in streams.items() if api in names],
         }
         self._on_request = [
-            name
-            for file in self._files
-            if load(file).get("x-replay-on-request")
-            for name in streams[file.stem]
+            name for api, names in streams.items() if apis[api].get("x-replay-on-request") for name in names
         ]
 
     def bundle_all(self) -> dict[str, Json]:
@@ -72,6 +57,16 @@ class Bundler:
         """The contracts that the server does not serve. They get no stub, and no part in the SDKs."""
         return {file.stem: self._bundle(file) for file in self._standalone}
 
+    def homes(self) -> dict[str, str]:
+        """For each schema, the API whose contract or whose folder of schemas defines it."""
+        homes = {}
+        for (section, name), file in self._origins.items():
+            if section == "schemas":
+                in_folder = file.is_relative_to(self._root / "schemas")
+                home = file.relative_to(self._root).parts[1] if in_folder else file.stem
+                homes[name] = home if home.isidentifier() else COMMON
+        return homes
+
     def merge(self, documents: dict[str, Json]) -> Json:
         common = load(self._common)
         paths: Json = {}
@@ -79,7 +74,8 @@ class Bundler:
         for name, document in documents.items():
             repeated = paths.keys() & document["paths"].keys()
             if repeated:
-                raise ContractError(f"{name}.yaml: another contract has the path {min(repeated)}")
+                source = whole(self._common.with_stem(name))
+                raise source.error(f"another contract has the path {min(repeated)}", ["paths", min(repeated)])
             paths |= document["paths"]
             for section, entries in document["components"].items():
                 components.setdefault(section, {}).update(entries)
@@ -87,16 +83,24 @@ class Bundler:
         merged = {**common, "tags": tags, "paths": paths, "components": _sorted(components)}
         merged["x-replay-streams"] = self._names["streams"]
         merged["x-replay-on-request"] = self._on_request
-        ids = [operation["operationId"] for _, _, operation in operations(merged)]
-        repeated = {name for name in ids if ids.count(name) > 1}
-        if repeated:
-            raise ContractError(f"two operations have the id {min(repeated)}")
+        ids = set()
+        for path, method, operation in operations(merged):
+            if operation["operationId"] in ids:
+                source = whole(self._common.with_stem(operation["tags"][0]))
+                reason = f"two operations have the id {operation['operationId']}"
+                raise source.error(reason, ["paths", path, method, "operationId"])
+            ids.add(operation["operationId"])
         return merged
 
     def _bundle(self, file: Path) -> Json:
         source, common = load(file), load(self._common)
+        if not can_name_api(file.stem):
+            raise whole(file).error(f"an API is named after its file, and `{file.stem}` cannot be one's name")
+        if "security" not in common or "securitySchemes" not in common.get("components", {}):
+            raise whole(self._common).error("it needs `security`, and `securitySchemes` among its components")
         self._components = {"securitySchemes": common["components"]["securitySchemes"]}
         document: Json = self.copy({k: v for k, v in source.items() if k != "components"}, file)
+        document.setdefault("paths", {})
         for section, entries in source.get("components", {}).items():
             for name in entries:
                 self._include(f"#/components/{section}/{name}", file)
@@ -109,7 +113,7 @@ class Bundler:
         document["components"] = _sorted(self._components)
         for name, schema in self._components.get("schemas", {}).items():
             if "discriminator" in schema:
-                _map_variants(document, name, schema)
+                _map_variants(document, schema, self._origins["schemas", name])
         return document
 
     def _complete(self, operation: Json, file: Path, path: str, method: str) -> None:
@@ -167,7 +171,8 @@ class Bundler:
             raise ContractError(f"{referrer}: {reference} has no {missing}") from None
         section = steps[1] if steps[:1] == ["components"] else "schemas"
         if self._origins.setdefault((section, name), file) != file:
-            raise ContractError(f"{file} and {self._origins[section, name]} both define {name}")
+            reason = f"this and {self._origins[section, name]} both define {name}"
+            raise whole(file).error(reason, steps or ["title"])
         entries = self._components.setdefault(section, {})
         if name not in entries:
             entries[name] = {}  # Ends a cycle of references.
@@ -183,12 +188,13 @@ def _sorted(components: dict[str, Json]) -> Json:
     return {section: dict(sorted(entries.items())) for section, entries in sorted(components.items())}
 
 
-def _map_variants(document: Json, name: str, union: Json) -> None:
+def _map_variants(document: Json, union: Json, file: Path) -> None:
     """Fill in a discriminator's mapping from the constant that each variant holds."""
     field = union["discriminator"]["propertyName"]
     mapping = union["discriminator"]["mapping"] = {}
-    for variant in union["oneOf"]:
+    for variant in union.get("oneOf", ()):
         tag = resolve(document, variant).get("properties", {}).get(field, {}).get("const")
-        if tag is None or tag in mapping:
-            raise ContractError(f"{name}: {variant['$ref']} needs a `const` of its own for {field}")
+        if tag is None or tag in mapping or "$ref" not in variant:
+            reason = f"{variant.get('$ref', 'a variant')} needs a name, and a `const` of its own for {field}"
+            raise whole(file).error(reason, ["oneOf"])
         mapping[tag] = variant["$ref"]

@@ -4,9 +4,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from contractgen.sources import Json
+from replay_contract_tools._document import Json
 
-NOTES = {"description", "title", "examples", "example", "discriminator", "$comment", "deprecated"}
+NOTES = {
+    "description",
+    "title",
+    "examples",
+    "example",
+    "discriminator",
+    "$comment",
+    "deprecated",
+    "externalDocs",
+}
 LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
 UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
 # What a contract says to tell a harmless change from one that looks the same and breaks clients.

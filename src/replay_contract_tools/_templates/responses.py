@@ -7,12 +7,26 @@ from typing import Generic, Self, TypeVar
 
 from starlette.responses import Response, StreamingResponse
 
+from replay_contracts.documents import Operation
+
 T_co = TypeVar("T_co", covariant=True)
 Headers = Mapping[str, str] | None
 
 
 def _encoded(value: object) -> bytes:
     return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
+
+
+def with_contract_status(response: Response, operation: Operation) -> Response:
+    """Gives a success the status that the contract lists for it, so that no handler needs to repeat it."""
+    if 200 <= response.status_code < 300:
+        status = operation.success_status(response.media_type, response.status_code)
+        if status == 204 != response.status_code:
+            del response.headers["Content-Length"]
+        elif response.status_code == 204 != status:
+            response.headers["Content-Length"] = "0"
+        response.status_code = status
+    return response
 
 
 class JsonResponse(Response, Generic[T_co]):

@@ -5,20 +5,32 @@ import json
 from collections.abc import Awaitable, Callable
 from copy import deepcopy
 from datetime import UTC, date, datetime
+from types import GenericAlias
 from typing import Any
 
 import connexion
 from connexion.exceptions import BadRequestProblem
 from connexion.lifecycle import ConnexionRequest
 from connexion.security import AbstractSecurityHandler
-from pydantic import ValidationError
+from pydantic import TypeAdapter
+from starlette.datastructures import QueryParams
 from starlette.responses import Response
 
 from replay_contracts import models
-from replay_contracts.base import ACCESS_HEADERS, CallT, Event, Model, Recording, Stubs, python_name
+from replay_contracts.base import (
+    ACCESS_HEADERS,
+    CallT,
+    Event,
+    Model,
+    Recording,
+    Stubs,
+    python_name,
+    value_schema,
+)
 from replay_contracts.documents import Json, Operation, document, operations, resolve
-from replay_contracts.responses import JsonResponse
+from replay_contracts.responses import JsonResponse, with_contract_status
 
+SEPARATORS = {"spaceDelimited": " ", "pipeDelimited": "|"}
 Authenticate = Callable[[ConnexionRequest], Awaitable[CallT]]
 
 
@@ -55,13 +67,16 @@ def _contract(served: list[Operation]) -> Json:
         for section, entries in own["components"].items():
             components.setdefault(section, {}).update(entries)
     components["securitySchemes"] = {"caller": {"type": "http", "scheme": "bearer"}}
-    head = {"openapi": "3.0.3", "info": document()["info"], "security": [{"caller": []}]}
+    info = {key: document()["info"][key] for key in ("title", "version")}
+    head = {"openapi": "3.0.3", "info": info, "security": [{"caller": []}]}
     return deepcopy({**head, "paths": paths, "components": components})
 
 
 def _connexion_can_check(parameter: Json) -> bool:
     """It refuses every value of an integer header, such as `Last-Event-ID`, for being text."""
     parameter = resolve(parameter)
+    if "schema" not in parameter:
+        return False
     return parameter["in"] != "header" or resolve(parameter["schema"]).get("type") == "string"
 
 
@@ -69,18 +84,16 @@ def _view(operation: Operation, handler: Callable[..., Awaitable[Any]]) -> Calla
     parameters = [each for each in operation.parameters if each["name"] not in ACCESS_HEADERS]
     body = resolve(operation.definition.get("requestBody", {}))
     takes_body = "application/json" in body.get("content", {}) and not body.get("x-replay-raw")
-    success = min(int(status) for status in operation.definition["responses"] if status.startswith("2"))
+    read_body = _body_reader(body) if takes_body else None
 
     async def view(token_info: Json, **_: Any) -> Response:
         arguments = {python_name(each["name"]): _argument(each) for each in parameters}
-        if takes_body:
-            arguments["body"] = _body(body, await connexion.request.body() or b"{}")
+        if read_body:
+            arguments["body"] = read_body(await connexion.request.body() or b"{}")
         result = await handler(token_info["call"], **arguments)
-        if isinstance(result, Response):
-            return result
-        if result is None:
-            return Response(status_code=success)
-        return JsonResponse(_as_json(result), success)
+        if not isinstance(result, Response):
+            result = Response() if result is None else JsonResponse(_as_json(result))
+        return with_contract_status(result, operation)
 
     # Connexion would use up the body to fill `**_`, which is there only for the path's parameters.
     vars(view)["__signature__"] = inspect.signature(lambda token_info: None)
@@ -89,43 +102,69 @@ def _view(operation: Operation, handler: Callable[..., Awaitable[Any]]) -> Calla
 
 def _argument(parameter: Json) -> Any:
     """The value, with the type that the stub promises."""
-    request, schema = connexion.request, resolve(parameter["schema"])
-    given = {"path": request.path_params, "query": request.query_params, "header": request.headers}
-    value = given[parameter["in"]].get(parameter["name"])
-    if value is None:
-        return schema.get("default")
+    schema = value_schema(parameter.get("schema", {}), resolve)
+    texts = _texts(parameter)
     try:
-        match schema.get("format") or schema.get("type"):
-            case "date":
-                return date.fromisoformat(value)
-            case "date-time":
-                time = datetime.fromisoformat(value)
-                return time if time.tzinfo else time.replace(tzinfo=UTC)
-            case "integer" | "int32" | "int64":
-                return int(value)
-            case "number" | "double":
-                return float(value)
-            case "boolean":
-                return value.lower() == "true"
-            case _:
-                return value
+        if not texts:
+            default = schema.get("default")
+            return _typed(default, schema) if isinstance(default, str) else default
+        if schema.get("type") != "array":
+            return _typed(texts[-1], schema)
+        style = parameter.get("style", "form" if parameter["in"] == "query" else "simple")
+        if style == "simple" or not parameter.get("explode", style == "form"):
+            texts = [each for text in texts for each in text.split(SEPARATORS.get(style, ","))]
+        return [_typed(text, value_schema(schema.get("items", {}), resolve)) for text in texts]
     except ValueError as error:
         raise BadRequestProblem(f"{parameter['name']}: {error}") from None
 
 
-def _body(definition: Json, raw: bytes) -> Model | Recording[Any]:
-    name = definition["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]
-    model: type[Model] = getattr(models, name)
-    value = json.loads(raw)
-    if definition.get("x-replay-recording"):
-        events = [
-            Event(json.dumps(event, separators=(",", ":")).encode(), event) for event in value["events"]
-        ]
+def _texts(parameter: Json) -> list[str]:
+    request, name = connexion.request, parameter["name"]
+    if parameter["in"] == "query":
+        return QueryParams(request.scope["query_string"]).getlist(name)
+    given = {"path": request.path_params, "header": request.headers, "cookie": request.cookies}
+    value = given[parameter["in"]].get(name)
+    return [] if value is None else [str(value)]
+
+
+def _typed(text: str, schema: Json) -> Any:
+    match schema.get("type"), schema.get("format"):
+        case _, "date":
+            return date.fromisoformat(text)
+        case _, "date-time":
+            time = datetime.fromisoformat(text)
+            return time if time.tzinfo else time.replace(tzinfo=UTC)
+        case "integer", _:
+            return int(text)
+        case "number", _:
+            return float(text)
+        case "boolean", _:
+            return text.lower() == "true"
+        case _:
+            return text
+
+
+def _body_reader(definition: Json) -> Callable[[bytes], Any]:
+    model = _model(definition["content"]["application/json"].get("schema", {}))
+    adapter = TypeAdapter(model)
+
+    def read(raw: bytes) -> Any:
+        try:
+            value = json.loads(raw)
+            if not definition.get("x-replay-recording"):
+                return adapter.validate_python(value)
+        except ValueError as error:
+            raise BadRequestProblem(str(error)) from None
+        events = [Event(json.dumps(each, separators=(",", ":")).encode(), each) for each in value["events"]]
         return Recording(events, model.model_construct(**value | {"events": []}), raw)
-    try:
-        return model.model_validate(value)
-    except ValidationError as error:
-        raise BadRequestProblem(str(error)) from None
+
+    return read
+
+
+def _model(schema: Json) -> Any:
+    if "$ref" in schema:
+        return getattr(models, schema["$ref"].rpartition("/")[2])
+    return GenericAlias(list, _model(schema.get("items", {}))) if schema.get("type") == "array" else Any
 
 
 def _as_json(result: Any) -> Any:

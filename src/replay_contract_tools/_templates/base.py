@@ -3,6 +3,7 @@
 import keyword
 import re
 from abc import ABC
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, NamedTuple
 
@@ -16,7 +17,22 @@ ACCESS_HEADERS = frozenset({"X-Tenant-Id", "X-Tenant-Role"})
 def python_name(name: str) -> str:
     """The method or argument that an operation id or a parameter becomes."""
     words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|\W+", "_", name).lower()
+    if not words.isidentifier():
+        words = "_" + re.sub(r"[^a-z0-9]", "_", words)
     return f"{words}_" if keyword.iskeyword(words) or words in ("self", "call", "body") else words
+
+
+def value_schema(schema: dict[str, Any], resolve: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    """A parameter's schema with at most one `type`. A URL has no null, so that is left out."""
+    schema = resolve(schema) | {key: value for key, value in schema.items() if key != "$ref"}
+    for key in ("allOf", "anyOf", "oneOf"):
+        parts = [part for part in schema.pop(key, ()) if part.get("type") != "null"]
+        if len(parts) == 1:
+            schema = value_schema(parts[0], resolve) | schema
+    if isinstance(schema.get("type"), list):
+        kinds = [kind for kind in schema["type"] if kind != "null"]
+        schema["type"] = kinds[0] if len(kinds) == 1 else "string"
+    return schema
 
 
 class Model(BaseModel):

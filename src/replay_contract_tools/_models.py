@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from contractgen.sources import ContractError, Json
+from replay_contract_tools._document import ContractError, Json
 
 OPTIONS = """
     --input-file-type openapi --output-model-type pydantic_v2.BaseModel --target-python-version 3.11
@@ -40,7 +40,7 @@ def _generated(document: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "replay.json")
         source.write_text(document, encoding="utf-8")
-        command = [sys.executable, "-m", "datamodel_code_generator", "--input", str(source), *OPTIONS]
+        command = [sys.executable, "-P", "-m", "datamodel_code_generator", "--input", str(source), *OPTIONS]
         result = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     if result.returncode:
         raise ContractError(f"datamodel-code-generator failed:\n{result.stderr}")

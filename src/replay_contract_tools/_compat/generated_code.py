@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from contractdiff.shapes import Shape, alternatives
-from contractgen.sources import Json
+from replay_contract_tools._compat.shapes import Shape, alternatives
+from replay_contract_tools._document import Json
 
 Break = tuple[str, str]
 """A place, and what happened there."""

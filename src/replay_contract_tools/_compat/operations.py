@@ -1,13 +1,13 @@
 """Compares the operations of two bundled documents."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from contractdiff import generated_code
-from contractdiff.schemas import Effect, SchemaDiff
-from contractgen.bundle import operations, resolve
-from contractgen.sources import Json
+from replay_contract_tools._compat import generated_code
+from replay_contract_tools._compat.schemas import Effect, SchemaDiff
+from replay_contract_tools._compat.stored_events import stored_breaks
+from replay_contract_tools._document import Json, operations, parameters, resolve
 
 BREAKING = {"request": Effect.NARROWS, "response": Effect.WIDENS}
 
@@ -16,25 +16,28 @@ class Change(NamedTuple):
     breaks: bool
     place: str
     text: str
+    cure: str | None = None
+    """Set where what breaks is the reading of stored events, and not a client."""
 
 
-def compare(old: Json, new: Json) -> list[Change]:
-    """Each change once, the breaking ones first."""
+def compare(old: Json, new: Json, events: Iterable[str] = ()) -> list[Change]:
+    """Each change once, the breaking ones first. `events` names the unions of events that are stored."""
+    stored = [Change(True, *each) for each in stored_breaks(old, new, events)]
     in_code = [Change(True, place, text) for place, text in generated_code.breaks(old, new)]
-    changes = dict.fromkeys([*in_code, *_Comparison(old, new).changes()])
+    changes = dict.fromkeys([*stored, *in_code, *_Comparison(old, new).changes()])
     return sorted(changes, key=lambda change: not change.breaks)
 
 
 def _by_route(document: Json) -> dict[tuple[str, str], tuple[str, Json]]:
     routes = {}
     for path, method, operation in operations(document):
-        listed = [*document["paths"][path].get("parameters", ()), *operation.get("parameters", ())]
-        parameters = {
+        by_name = {
             f"{each['in']} parameter {each['name'].lower() if each['in'] == 'header' else each['name']}": each
-            for each in (resolve(document, parameter) for parameter in listed)
+            for each in parameters(document, path, operation)
         }
-        whole = {"security": document["security"], **operation, "parameters": parameters}
-        routes[method, re.sub(r"\{\w+\}", "{}", path)] = (f"{method.upper()} {path}", whole)
+        tags = operation.get("x-replay-tags", operation.get("tags", []))
+        whole = {"security": document["security"], **operation, "parameters": by_name, "tags": tags}
+        routes[method, re.sub(r"\{.*?\}", "{}", path)] = (f"{method.upper()} {path}", whole)
     return routes
 
 
@@ -45,6 +48,7 @@ class _Comparison:
 
     def changes(self) -> Iterator[Change]:
         before, after = _by_route(self._old), _by_route(self._new)
+        roles = self._new["components"].get("schemas", {}).get("Role", {}).get("enum", [])
         for key, (route, _) in (before | after).items():
             if key not in before or key not in after:
                 yield Change(key in before, route, "was removed" if key in before else "was added")
@@ -55,7 +59,7 @@ class _Comparison:
             if old.get("tags", [])[:1] != new.get("tags", [])[:1]:
                 tag = next(iter(new.get("tags", [])), "missing")
                 yield Change(True, route, f"its tag, an SDK's module for it, is now {tag}")
-            yield from _access(route, old, new, self._new["components"]["schemas"]["Role"]["enum"])
+            yield from _access(route, old, new, roles)
             yield from self._parameters(route, old["parameters"], new["parameters"])
             bodies = (
                 resolve(self._old, old.get("requestBody", {})),
@@ -142,6 +146,6 @@ def _access(route: str, old: Json, new: Json, roles: list[str]) -> Iterator[Chan
         yield Change(not still_met, route, "takes other credentials")
     before, after = old.get("x-replay-access"), new.get("x-replay-access")
     if before and after and before != after:
-        admitted = roles[roles.index(after["role"]) :]
+        admitted = roles[roles.index(after["role"]) :] if after["role"] in roles else [after["role"]]
         stricter = before["scope"] != after["scope"] or before["role"] not in admitted
         yield Change(stricter, route, f"now needs the scope {after['scope']} and the role {after['role']}")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
-from contractdiff.shapes import EXCUSES, LOWER_BOUNDS, UPPER_BOUNDS, Shape, alternatives
-from contractgen.sources import Json
+from replay_contract_tools._compat.shapes import EXCUSES, LOWER_BOUNDS, UPPER_BOUNDS, Shape, alternatives
+from replay_contract_tools._document import Json
 
 SUBSCHEMAS = ("items", "additionalProperties", "propertyNames", "variants")
 

@@ -1,15 +1,17 @@
 """Generates the abstract handler classes of an API, with a typed method for each operation."""
 
-from contractgen.bundle import operations, resolve
-from contractgen.sources import ContractError, Json
-from contractgen.templates.base import ACCESS_HEADERS, python_name
+from functools import partial
+
+from replay_contract_tools._document import Json, operations, parameters, referred_name, resolve, successes
+from replay_contract_tools._templates.base import ACCESS_HEADERS, python_name, value_schema
+from replay_contract_tools._wire import docstring
 
 SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool"}
 
 STREAMS = {"text/event-stream": "EventStreamResponse", "application/x-ndjson": "NdjsonResponse"}
 
 MODULE = '''\
-"""Route stubs: {title}."""
+{title}
 
 from abc import abstractmethod
 from datetime import date, datetime
@@ -33,11 +35,11 @@ class {name}Stubs(Published{name}Stubs[CallT]):
 {extensions}
 '''
 
-METHOD = '''
+METHOD = """
     @abstractmethod
     async def {name}(self, call: CallT{arguments}) -> {returns}:
-        """{route}: {summary}."""
-'''
+        {summary}
+"""
 
 
 def render_stubs(api: str, document: Json) -> str:
@@ -48,49 +50,47 @@ def render_stubs(api: str, document: Json) -> str:
         else:
             published += _method(document, path, method, operation)
     name = api.title().replace("_", "")
-    return MODULE.format(
-        title=document["info"]["title"], name=name, api=api, published=published, extensions=extensions
-    )
+    title = docstring(f"Route stubs: {document['info']['title']}.")
+    return MODULE.format(title=title, name=name, api=api, published=published, extensions=extensions)
 
 
 def _method(document: Json, path: str, method: str, operation: Json) -> str:
-    listed = [*document["paths"][path].get("parameters", []), *operation.get("parameters", [])]
-    parameters = [resolve(document, parameter) for parameter in listed]
-    arguments = [_argument(document, p) for p in parameters if p["name"] not in ACCESS_HEADERS]
+    listed = parameters(document, path, operation)
+    arguments = [_argument(document, each) for each in listed if each["name"] not in ACCESS_HEADERS]
     body = _body_type(document, operation)
     if body:
         arguments.append(f"body: {body}")
+    summary = operation.get("summary", operation["operationId"]).rstrip(".")
     return METHOD.format(
         name=python_name(operation["operationId"]),
         arguments=", *, " + ", ".join(arguments) if arguments else "",
         returns=_return_type(document, operation),
-        route=f"{method.upper()} {path}",
-        summary=str(operation.get("summary", operation["operationId"])).replace('"', "'").rstrip("."),
+        summary=docstring(f"{method.upper()} {path}: {summary}."),
     )
 
 
 def _argument(document: Json, parameter: Json) -> str:
-    schema = resolve(document, parameter["schema"])
-    always_given = parameter.get("required") or "default" in schema
+    schema = value_schema(parameter.get("schema", {}), partial(resolve, document))
+    always_given = parameter.get("required") or schema.get("default") is not None
     optional = "" if always_given else " | None"
     return f"{python_name(parameter['name'])}: {_parameter_type(document, schema)}{optional}"
 
 
 def _parameter_type(document: Json, schema: Json) -> str:
-    if "enum" in schema:
-        return f"Literal[{', '.join(map(repr, schema['enum']))}]"
+    """What is no number, boolean, time or list reaches the handler as its text."""
+    if schema.get("enum") and schema.get("type", "string") in ("string", "integer"):
+        return f"Literal[{', '.join(repr(value) for value in schema['enum'] if value is not None)}]"
     if schema.get("type") == "array":
-        return f"list[{_parameter_type(document, resolve(document, schema['items']))}]"
+        item = value_schema(schema.get("items", {}), partial(resolve, document))
+        return "list[str]" if item.get("type") == "array" else f"list[{_parameter_type(document, item)}]"
     if schema.get("format") in ("date", "date-time"):
         return str(schema["format"]).replace("-", "")
-    if str(schema.get("type")) not in SCALARS:
-        raise ContractError(f"a parameter must be a string, number, boolean or array: {schema}")
-    return SCALARS[schema["type"]]
+    return SCALARS.get(schema.get("type", ""), "str")
 
 
 def _json_type(schema: Json, module: str) -> str:
     if "$ref" in schema:
-        return f"{module}.{schema['$ref'].rpartition('/')[2]}"
+        return f"{module}.{referred_name(schema)}"
     if schema.get("type") == "array":
         return f"list[{_json_type(schema.get('items', {}), module)}]"
     return "dict[str, Any]" if schema.get("type") == "object" else "Any"
@@ -100,9 +100,9 @@ def _body_type(document: Json, operation: Json) -> str | None:
     """Only JSON is read for the handler. It takes any other body, or one marked raw, from the call."""
     body = resolve(document, operation.get("requestBody", {}))
     media = body.get("content", {}).get("application/json")
-    if not media or body.get("x-replay-raw"):
+    if media is None or body.get("x-replay-raw"):
         return None
-    model = _json_type(media["schema"], "models")
+    model = _json_type(media.get("schema", {}), "models")
     if not body.get("x-replay-recording"):
         return model
     event = resolve(document, media["schema"])["properties"]["events"]["items"]
@@ -111,10 +111,9 @@ def _body_type(document: Json, operation: Json) -> str | None:
 
 def _return_type(document: Json, operation: Json) -> str:
     """One member for each body that a success may have."""
-    successes = [answer for status, answer in operation["responses"].items() if status.startswith("2")]
-    if not successes:
-        raise ContractError(f"{operation['operationId']} needs a 2xx response")
-    contents = [resolve(document, answer).get("content", {}) for answer in successes]
+    contents = [answer.get("content", {}) for answer in successes(document, operation)]
+    if not contents:
+        return "Response"  # It only redirects, or it names no status.
     if not any(contents):
         return "None"
     members = [] if all(contents) else ["NoContent"]
@@ -126,14 +125,12 @@ def _return_type(document: Json, operation: Json) -> str:
 
 def _response_types(media_type: str, media: Json) -> list[str]:
     if media_type == "application/json":
-        schema = media["schema"]
+        schema = media.get("schema", {})
         typed = f"JsonResponse[{_json_type(schema, 'wire')}]"
         return [_json_type(schema, "models"), typed] if "$ref" in schema or "items" in schema else [typed]
-    if media_type in STREAMS:
+    if media_type in STREAMS and "x-replay-item" in media:
         items = [media["x-replay-item"]]
         if "x-replay-item-if" in media:
             items.append(media["x-replay-item-if"]["item"])
         return [f"{STREAMS[media_type]}[{' | '.join(_json_type(item, 'wire') for item in items)}]"]
-    if "x-replay-item" in media:
-        raise ContractError(f"{media_type} is not a kind of stream; those are {', '.join(STREAMS)}")
     return ["Response"]  # A file or a text, which has no schema.

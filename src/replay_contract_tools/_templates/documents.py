@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from replay_contracts._downgrade import downgrade
 
 Json = dict[str, Any]
 Version = Literal["3.1", "3.0"]
-METHODS = ("get", "put", "post", "delete", "patch")
+METHODS = ("get", "put", "post", "delete", "patch", "head", "options", "trace")
 
 
 def document_bytes(api: str = "replay", version: Version = "3.1") -> bytes:
@@ -39,12 +39,12 @@ def _stored(name: str) -> Json:
 
 
 def _derived(api: str, version: Version) -> Json:
-    """Only `replay` is stored. An API's outline names the paths and the components that it takes from it."""
-    derived = whole = _stored("replay")
-    if api != "replay":
-        derived = _stored("outlines").get(api, {})
-        if not derived:
-            raise FileNotFoundError(f"there is no document of an API {api!r}")
+    """A served API is stored as an outline, which names its paths and components in `replay`."""
+    derived = _stored("outlines").get(api)
+    if derived is None:
+        derived = _stored(api)
+    else:
+        whole = _stored("replay")
         derived["paths"] = {path: whole["paths"][path] for path in derived["paths"]}
         for section, names in derived["components"].items():
             derived["components"][section] = {name: whole["components"][section][name] for name in names}
@@ -82,6 +82,23 @@ class Operation:
     path: str
     parameters: list[Json]
     definition: Json
+
+    def success_status(self, media_type: str | None, preferred: int = 200) -> int:
+        """The contract's status for a success of this media type, or with no body.
+
+        `preferred` decides only where the contract lists several such statuses, or none.
+        """
+        listed = self._successes.get(media_type)
+        return listed[0] if listed and preferred not in listed else preferred
+
+    @cached_property
+    def _successes(self) -> dict[str | None, list[int]]:
+        by_type: dict[str | None, list[int]] = {}
+        for status, answer in sorted(self.definition["responses"].items()):
+            if status.startswith("2") and status.isdigit():
+                for media_type in resolve(answer).get("content") or [None]:
+                    by_type.setdefault(media_type, []).append(int(status))
+        return by_type
 
 
 def operations() -> Iterator[Operation]:

@@ -3,8 +3,7 @@
 from copy import deepcopy
 from typing import Any
 
-from contractgen.bundle import operations
-from contractgen.sources import Json
+from replay_contract_tools._document import Json, operations
 
 NOT_HTTP = {
     "description": "The request is not valid HTTP.",
@@ -15,22 +14,13 @@ NOT_HTTP = {
 
 def published(bundled: Json) -> Json:
     """The address is relative. A server that serves the document puts its own there."""
-    document = _head(bundled) | deepcopy(bundled)
+    document = {"openapi": bundled["openapi"], "info": bundled["info"], "servers": [{"url": "/"}]}
+    document |= deepcopy(bundled)
     _declare_tested_properties(document["components"].get("schemas", {}))
     for _, _, operation in operations(document):
         if not any(status.startswith("4") for status in operation["responses"]):
             operation["responses"] = dict(sorted((operation["responses"] | {"400": NOT_HTTP}).items()))
     return document
-
-
-def outline(bundled: Json) -> Json:
-    """An API's document with only the names of its paths and components. The merged one has the rest."""
-    components = {section: list(entries) for section, entries in bundled["components"].items()}
-    return _head(bundled) | bundled | {"paths": list(bundled["paths"]), "components": components}
-
-
-def _head(bundled: Json) -> Json:
-    return {"openapi": bundled["openapi"], "info": bundled["info"], "servers": [{"url": "/"}]}
 
 
 def _declare_tested_properties(node: Any, testing: bool = False) -> None:

@@ -1,6 +1,6 @@
 """Generates the enum of API names, in a module so small that `replay --help` can import it."""
 
-from contractgen.sources import Json
+from replay_contract_tools._document import Json
 
 MODULE = '''\
 """The APIs that hold streams, as each contract's `x-replay-streams` names them."""
@@ -18,5 +18,5 @@ class Api(StrEnum):
 
 
 def render_names(document: Json) -> str:
-    members = "".join(f"    {name} = {name!r}\n" for name in document["x-replay-streams"])
+    members = "".join(f"    {name} = {name!r}\n" for name in document["x-replay-streams"]) or "    pass\n"
     return MODULE.format(on_request=document["x-replay-on-request"]) + members

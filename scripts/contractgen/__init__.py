@@ -1,1 +1,0 @@
-"""Turns openapi/ and schemas/ into generated/replay_contracts."""

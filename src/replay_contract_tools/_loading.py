@@ -1,0 +1,59 @@
+"""Finds the contracts at a path, checks them and bundles them."""
+
+import re
+from pathlib import Path
+
+from replay_contract_tools import _sources
+from replay_contract_tools._bundle import Bundler
+from replay_contract_tools._checks import check_syntax, check_values
+from replay_contract_tools._document import ContractError, Contracts
+from replay_contract_tools._ordinary import bundle_ordinary
+from replay_contract_tools._publish import published
+
+SUFFIXES = (".yaml", ".yml", ".json")
+VERSION_KEY = re.compile(rb"""(?m)(^|["'])(openapi|swagger)["']?\s*:\s*["']?\d""")
+
+
+def load_contracts(path: Path) -> Contracts:
+    _sources.load.cache_clear()  # The files may have changed since the last call.
+    try:
+        if (path / "openapi" / "common.yaml").is_file():
+            return _bundle_folder(path.resolve())
+        return bundle_ordinary(_only_document(path).resolve())
+    except RecursionError:
+        raise ContractError(f"{path}: it nests too deeply, or a schema is made of itself") from None
+    except OSError as error:
+        raise ContractError(f"{error.filename or path}: {error.strerror}") from None
+
+
+def _bundle_folder(root: Path) -> Contracts:
+    check_syntax(root)
+    bundler = Bundler(root)
+    documents = bundler.bundle_all()
+    merged = bundler.merge(documents)
+    homes = bundler.homes()
+    check_values(root, bundler.copy, merged["components"])
+    standalone = Bundler(root).bundle_standalone()
+    return Contracts(
+        published(merged),
+        merged,
+        {api: published(document) for api, document in documents.items()},
+        {api: published(document) for api, document in standalone.items()},
+        homes,
+        [_sources.load(file)["title"] for file in sorted(root.glob("schemas/*/common/any.json"))],
+    )
+
+
+def _only_document(path: Path) -> Path:
+    if not path.is_dir():
+        if (path.parent / "common.yaml").is_file() and path.resolve().parent.name == "openapi":
+            raise ContractError(f"{path} belongs with its common.yaml; name the folder {path.parent / '..'}")
+        return path
+    files = sorted(file for file in [*path.glob("*"), *path.glob("openapi/*")] if file.suffix in SUFFIXES)
+    documents = [file for file in files if file.is_file() and VERSION_KEY.search(file.read_bytes())]
+    if not documents:
+        raise ContractError(f"{path}: there is no OpenAPI document in this folder, or in its openapi/")
+    if len(documents) > 1:
+        names = ", ".join(str(file.relative_to(path)) for file in documents[:10])
+        raise ContractError(f"{path}: it holds several OpenAPI documents, so name one of them: {names}")
+    return documents[0]
