@@ -107,6 +107,8 @@ def operations() -> Iterator[Operation]:
         for method in METHODS:
             if definition := item.get(method):
                 listed = [*item.get("parameters", []), *definition.get("parameters", [])]
-                parameters = [resolve(parameter) for parameter in listed]
+                parameters = list(
+                    {(each["in"], each["name"]): each for each in map(resolve, listed)}.values()
+                )
                 name, api = definition["operationId"], definition["tags"][0]
                 yield Operation(name, api, method.upper(), path, parameters, definition)

@@ -1,7 +1,8 @@
 """Refuses a contract that is invalid, or that is valid only because JSON Schema ignores a misspelling."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 from difflib import get_close_matches
 from functools import cache
 from importlib.util import find_spec
@@ -95,13 +96,23 @@ def check_foreign_schema(schema: Part) -> None:
     )
 
 
-def check_arguments(parameters: Iterable[Part]) -> None:
+def checked_parameters(item: Part, operation: Part) -> list[Part]:
+    """The operation's own take the place of its path's."""
+    listed = [each.resolved() for owner in (item, operation) for each in owner.get("parameters").children()]
+    parameters = {(each.value["in"], each.value["name"]): each for each in listed}
     arguments = set()
-    for parameter in parameters:
-        argument = python_name(parameter.value["name"])
-        if argument in arguments:
-            raise parameter.error(f"another parameter of the operation becomes the argument `{argument}` too")
-        arguments.add(argument)
+    for (_, name), parameter in parameters.items():
+        if python_name(name) in arguments:
+            raise parameter.error(f"another parameter becomes the argument `{python_name(name)}` too")
+        arguments.add(python_name(name))
+    return list(parameters.values())
+
+
+def check_path(path: str, parameters: list[Part], operation: Part) -> None:
+    described = {each.value["name"] for each in parameters if each.value["in"] == "path"}
+    for variable in re.findall(r"\{(.*?)\}", path):
+        if variable not in described:
+            raise operation.error(f"no parameter describes {{{variable}}} of the path")
 
 
 def check_values(root: Path, bundled: Callable[[Any, Path], Json], components: Json) -> None:
@@ -206,8 +217,7 @@ def _check_older_shapes(schema: Part) -> None:
 
 
 def _check_operation(item: Part, operation: Part) -> None:
-    listed = [*item.get("parameters").children(), *operation.get("parameters").children()]
-    check_arguments(parameter.resolved() for parameter in listed)
+    check_path(item.key, checked_parameters(item, operation), operation)
     if not any(status.startswith("2") for status in operation.get("responses").value):
         raise operation.error("an operation needs a 2xx response", ["responses"])
     body = operation.get("requestBody").resolved()

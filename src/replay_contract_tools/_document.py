@@ -45,8 +45,10 @@ def operations(document: Json) -> Iterator[tuple[str, str, Json]]:
 
 
 def parameters(document: Json, path: str, operation: Json) -> list[Json]:
+    """The operation's own take the place of its path's."""
     listed = [*document["paths"][path].get("parameters", ()), *operation.get("parameters", ())]
-    return [resolve(document, parameter) for parameter in listed]
+    resolved = [resolve(document, parameter) for parameter in listed]
+    return list({(each["in"], each["name"]): each for each in resolved}.values())
 
 
 def successes(document: Json, operation: Json) -> list[Json]:

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from replay_contract_tools._checks import check_arguments, check_foreign_schema, check_openapi
+from replay_contract_tools._checks import check_foreign_schema, check_openapi, check_path, checked_parameters
 from replay_contract_tools._document import METHODS, Contracts, Json, can_name_api
 from replay_contract_tools._sources import MANY_SCHEMAS, ONE_SCHEMA, Part, follow, whole
 from replay_contract_tools._templates.base import python_name
@@ -83,13 +83,9 @@ class _OrdinaryBundler:
         nested = ("parameters", "requestBody", "responses", *LEFT_OUT)
         operation = {key: value for key, value in source.value.items() if key not in nested}
         operation |= {"operationId": name, "tags": [self._api], "x-replay-tags": source.value.get("tags", [])}
-        listed = [each.resolved() for owner in (item, source) for each in owner.get("parameters").children()]
-        parameters = {(each.value["in"], each.value["name"]): each for each in listed}
-        for variable in re.findall(r"\{(.*?)\}", path):
-            if ("path", variable) not in parameters:
-                raise source.error(f"no parameter describes {{{variable}}} of the path")
-        check_arguments(parameters.values())
-        operation["parameters"] = [self._described(each, name) for each in parameters.values()]
+        parameters = checked_parameters(item, source)
+        check_path(path, parameters, source)
+        operation["parameters"] = [self._described(each, name) for each in parameters]
         if "requestBody" in source.value:
             operation["requestBody"] = self._described(source / "requestBody", f"{name} body")
         answers = [each for each in source.get("responses").children() if not each.key.startswith("x-")]

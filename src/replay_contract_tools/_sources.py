@@ -170,7 +170,8 @@ def _parse_yaml(file: Path, text: str) -> Any:
     for event in yaml.parse(text, _Yaml):  # libyaml would overflow the stack.
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH:
-            raise yaml.MarkedYAMLError(problem="this nests too deeply", problem_mark=event.start_mark)
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise ContractError(f"{file}:{line}: this nests too deeply")
     tree = yaml.compose(text, _Yaml)
     _refuse_repeated_keys(file, tree, set())
     return tree and _Yaml("").construct_document(tree)

@@ -60,7 +60,7 @@ def _method(document: Json, path: str, method: str, operation: Json) -> str:
     body = _body_type(document, operation)
     if body:
         arguments.append(f"body: {body}")
-    summary = operation.get("summary", operation["operationId"]).rstrip(".")
+    summary = str(operation.get("summary", operation["operationId"])).rstrip(".")
     return METHOD.format(
         name=python_name(operation["operationId"]),
         arguments=", *, " + ", ".join(arguments) if arguments else "",

@@ -1,0 +1,1 @@
+"""The generator is in src/replay_contract_tools."""
