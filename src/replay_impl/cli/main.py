@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from replay_contract_tools import cli as contracts
 from replay_impl import __version__
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES
 from replay_impl.base.problems import Problem, SetupError
@@ -33,6 +34,7 @@ from replay_impl.cli.terminal import complain, remarking_if_made
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.add_typer(upkeep.app)
 app.add_typer(keys.app, name="key")
+app.add_typer(contracts.app, name="contracts")
 
 
 def _show_version(asked: bool) -> None:
