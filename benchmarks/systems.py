@@ -1,6 +1,5 @@
 """Replay, the peer and the floor behind one interface, so that a benchmark does the same to each."""
 
-import os
 import subprocess
 import sys
 import time
@@ -14,7 +13,8 @@ from tests.support.database import connect
 from tests.support.node import installed
 from tests.support.postgres import free_port
 from tests.support.recordings import database_beside
-from tests.support.server import ROOT, is_listening, wait_for
+from tests.support.releases import as_release
+from tests.support.server import is_listening, wait_for
 from tests.support.workflows import raw_body, run_path
 
 BATCH = [frame_bytes(number) for number in range(500)]
@@ -84,16 +84,11 @@ def running_floor(database, frames):
 
 
 def released_beside(server, commit):
-    """It needs this clone's history."""
-    tree = server.folder / commit
-    tree.mkdir()
-    archive = subprocess.run(
-        ["git", "archive", commit, "src", "generated"], cwd=ROOT, check=True, stdout=subprocess.PIPE
-    )
-    subprocess.run(["tar", "-x"], cwd=tree, input=archive.stdout, check=True)
-    released = server.sibling(data_dir=tree / "data", database_url=database_beside(server.database_url))
-    released.extra_environment = {"PYTHONPATH": os.pathsep.join([str(tree / "src"), str(tree / "generated")])}
-    return released
+    own_data = {
+        "data_dir": server.folder / f"data-{commit}",
+        "database_url": database_beside(server.database_url),
+    }
+    return as_release(server.sibling(**own_data), commit)
 
 
 def wait_until_indexed(server):

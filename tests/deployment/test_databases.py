@@ -1,15 +1,18 @@
 """What Replay asks of the database that it is given."""
 
 import asyncio
+import uuid
 
 import pytest
 
-from replay_impl.ledger import Ledger
+from replay_impl.ledger import BackendOptions, Change, Ledger, Listing, StreamKey, StreamQuery, Write
 from tests.formats import snapshot
 from tests.formats.test_released_formats import load
+from tests.support import workflows
+from tests.support.client import Client
 from tests.support.commands import replay
 from tests.support.database import execute
-from tests.support.server import Server
+from tests.support.server import Server, wait_for
 from tests.support.workflows import frames, write_ndjson
 
 
@@ -50,3 +53,60 @@ def test_sqlite_asks_macos_to_flush_the_drives_cache(tmp_path):
             return await ledger.sql.writing(lambda session: session.execute("PRAGMA fullfsync"))
 
     assert asyncio.run(setting()) == [(1,)]
+
+
+def test_a_database_with_a_publication_of_all_tables_can_be_set_up(tmp_path, postgres):
+    url = postgres.new_database()
+    execute(url, "CREATE PUBLICATION everything FOR ALL TABLES")
+    with Server(tmp_path, database_url=url) as server:
+        workflows.record(Client(server), "w", frames(1))
+    without_identity = """
+        SELECT relname FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
+        AND relreplident = 'd' AND oid NOT IN (SELECT indrelid FROM pg_index WHERE indisprimary)
+    """
+    assert execute(url, without_identity) == []
+
+
+def test_both_pools_write_again_after_a_read_only_spell(tmp_path, postgres):
+    url = postgres.new_database()
+    name, admin = url.rpartition("/")[2], postgres.url("postgres")
+    with Server(tmp_path, database_url=url) as server:
+        client = Client(server, checked=False)
+
+        def append():
+            return client.post(workflows.run_path("w"), {"events": frames(1)}, None).status_code
+
+        execute(
+            admin,
+            f"ALTER DATABASE {name} SET default_transaction_read_only = on",
+            f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'",
+        )
+        assert append() == 503
+        wait_for(lambda: client.get("/readyz", None).status_code == 503 and "read-only" in server.log)
+        execute(admin, f"ALTER DATABASE {name} RESET default_transaction_read_only")
+        wait_for(lambda: append() < 300, 20, "an append")
+        wait_for(lambda: client.get("/readyz", None).ok, 20, "the job queue")
+        assert all(append() < 300 for _ in range(20))
+
+
+def test_streams_are_found_by_their_key_before_the_first_analyze(postgres):
+    url, tenant = postgres.new_database(), str(uuid.uuid4())
+
+    def scans():
+        used = "SELECT indexrelname, idx_scan FROM pg_stat_user_indexes WHERE idx_scan > 0"
+        return dict(execute(url, f"{used} AND relname = 'streams'"))
+
+    async def run():
+        async with Ledger.from_url(url, BackendOptions(pool_size=2)) as ledger:
+            for number in range(30):
+                key = StreamKey(tenant, "test", str(number))
+                for status in ("open", "done"):
+                    await ledger.write(Write(key, lambda _, status=status: Change([b"{}"], Listing(status))))
+                await ledger.get(key)
+            assert len(await ledger.streams(StreamQuery(tenant, limit=5))) == 5
+
+    asyncio.run(run())
+    wait_for(lambda: sum(scans().values()) > 90)
+    assert {name: count for name, count in scans().items() if name != "streams_pkey"} == {
+        "streams_by_creation": 1
+    }

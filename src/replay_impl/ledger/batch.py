@@ -164,3 +164,8 @@ _uid_counter = count(secrets.randbits(11))
 def _new_uid() -> int:
     """Rises with time, which keeps index inserts together. A clash fails the commit, which is retried."""
     return clock.now() << 11 | next(_uid_counter) & 0x7FF
+
+
+def time_of_uid(uid: int) -> int:
+    """When the stream was stored. Its `created_at` is earlier if it was imported."""
+    return uid >> 11

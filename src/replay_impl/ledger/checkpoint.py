@@ -11,12 +11,15 @@ import msgspec
 from replay_impl.base import clock, jsontext
 from replay_impl.ledger import archive
 from replay_impl.ledger.archive import BadArchive
+from replay_impl.ledger.batch import time_of_uid
 from replay_impl.ledger.checksum import Checksum
 from replay_impl.ledger.core import Ledger
 from replay_impl.ledger.errors import StreamGone
 from replay_impl.ledger.model import Stream, Tombstone
 
 VERSION = 1
+CLOCK_SKEW = 3600 * 1_000_000
+"""The microseconds by which another node's clock may be behind."""
 
 
 class Head(archive.Keyed):
@@ -36,17 +39,33 @@ DELETED, REMOVED, CUT, REWRITTEN, REASSIGNED = "DELETED", "REMOVED", "CUT", "REW
 
 
 async def write(
-    tombstones: AsyncIterable[Tombstone], streams: AsyncIterable[Stream]
+    tombstones: AsyncIterable[Tombstone], streams: AsyncIterable[Stream], ledger: Ledger | None = None
 ) -> AsyncGenerator[bytes, None]:
-    """Tombstones go first, so that one made after its stream was listed is never taken for an old one."""
-    checksum = Checksum()
-    yield checksum.line({"replay_checkpoint": VERSION, "taken_at": clock.format_time(clock.now())})
+    """The tombstones before a head are those of earlier streams of its id, and never its own.
+
+    With the ledger, that includes the tombstone of a stream that is deleted and made anew meanwhile.
+    """
+    checksum, began = Checksum(), clock.now()
+    written: set[int] = set()
+    yield checksum.line({"replay_checkpoint": VERSION, "taken_at": clock.format_time(began)})
     async for tombstone in tombstones:
+        written.add(hash(tombstone))
         yield checksum.line({"tombstone": archive.tombstone_fields(tombstone)})
     async for stream in streams:
+        if ledger and time_of_uid(stream.uid) > began - CLOCK_SKEW:
+            missed = [each for each in await ledger.tombstones(stream.key) if hash(each) not in written]
+            if missed and not await _still_exists(ledger, stream):
+                continue  # One of them is its own.
+            for tombstone in missed:
+                yield checksum.line({"tombstone": archive.tombstone_fields(tombstone)})
         head = {"sequence": stream.sequence, "hash": stream.hash, "owner": stream.listing.owner}
         yield checksum.line({"head": stream.key._asdict() | head})
     yield jsontext.dumps({"end": {"checksum": checksum.hexdigest()}}) + b"\n"
+
+
+async def _still_exists(ledger: Ledger, stream: Stream) -> bool:
+    now = await ledger.get(stream.key)
+    return now is not None and now.uid == stream.uid
 
 
 def read(lines: Iterable[tuple[int, bytes]]) -> Iterator[Tombstone | Head]:

@@ -7,6 +7,7 @@ from replay_impl.ledger.model import Listing, Stream, StreamKey, StreamQuery
 from replay_impl.ledger.sql.session import STREAM_COLUMNS, Row
 
 Statement = tuple[str, dict[str, Any]]
+_LISTED = "uid <> 0"  # True of every row. PostgreSQL's indexes for lists serve only queries that say so.
 
 
 def stream_from_row(row: Row) -> Stream:
@@ -77,7 +78,7 @@ def select_streams(query: StreamQuery, columns: str = STREAM_COLUMNS) -> Stateme
         where += f" AND ({', '.join(order)}) < ({', '.join(f':last_{column}' for column in order)})"
         parameters |= {f"last_{column}": last[column] for column in order}
     descending = ", ".join(f"{column} DESC" for column in order)
-    sql = f"SELECT {columns} FROM streams WHERE {where} ORDER BY {descending}"
+    sql = f"SELECT {columns} FROM streams WHERE {_LISTED} AND {where} ORDER BY {descending}"
     return f"{sql} LIMIT :limit OFFSET :offset", parameters | {"limit": query.limit, "offset": query.offset}
 
 
@@ -85,7 +86,7 @@ def count_streams(query: StreamQuery) -> Statement:
     where, parameters = _conditions(query)
     if parameters.keys() <= {"tenant", "api", "status"}:
         return f"SELECT coalesce(sum(streams), 0) FROM stream_counts WHERE {where}", parameters
-    return f"SELECT count(*) FROM streams WHERE {where}", parameters
+    return f"SELECT count(*) FROM streams WHERE {_LISTED} AND {where}", parameters
 
 
 def select_tenants(api: str | None, status: str | None) -> Statement:

@@ -14,3 +14,11 @@ ALTER TABLE index_queue ADD COLUMN holder text NOT NULL DEFAULT '', ADD COLUMN h
 -- then looks as good as another to the planner.
 DROP INDEX index_queue_by_turn;
 CREATE INDEX index_queue_by_tenant ON index_queue ((tenant::text COLLATE "C"), turn);
+
+-- Until a table is analysed, the planner takes any index that starts with the tenant for a lookup by key, and
+-- then reads all of the tenant's entries. Every row meets this condition, and only lists state it.
+DROP INDEX streams_by_creation, streams_by_api, streams_by_time, streams_by_status;
+CREATE INDEX streams_by_creation ON streams (tenant, created_at, api, id) WHERE uid <> 0;
+CREATE INDEX streams_by_api ON streams (tenant, api, created_at, id) WHERE uid <> 0;
+CREATE INDEX streams_by_time ON streams (tenant, api, sort_time, id) WHERE uid <> 0;
+CREATE INDEX streams_by_status ON streams (tenant, api, status, sort_time, id) WHERE uid <> 0;
