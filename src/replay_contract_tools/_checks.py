@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import jsonschema_rs
 
@@ -25,6 +25,7 @@ PLAIN_KEYWORDS = """
 KEYWORDS = {*ONE_SCHEMA, *MANY_SCHEMAS, *PLAIN_KEYWORDS}
 TYPES = ("string", "integer", "number", "boolean", "null", "array", "object")
 FORMATS = ("date", "date-time", "uuid", "uri", "uri-reference", "binary", "byte", "int32", "int64", "double")
+DIALECT = "https://json-schema.org/draft/2020-12/schema"
 OWN_KEYWORDS = [
     f"x-replay-{name}"
     for name in """
@@ -89,10 +90,10 @@ def check_foreign_schema(schema: Part) -> None:
             is_of_3_0 = key.startswith("exclusive") and isinstance(child.value, bool)
             if key not in (*ONE_SCHEMA, "examples", "pattern") and not is_of_3_0:
                 own[key] = child.value
-        elif key != "example" and get_close_matches(key, KEYWORDS, 1, cutoff=0.85):
+        elif key != "example" and key[:2] != "x-" and get_close_matches(key, KEYWORDS, 1, cutoff=0.85):
             _require_known(child, key, KEYWORDS, "a keyword of a schema")
     _require(
-        Part(schema.file, schema.path, own), jsonschema_rs.meta.validate, "this is not valid JSON Schema"
+        Part(schema.file, schema.path, own), _schema_validator().validate, "this is not valid JSON Schema"
     )
 
 
@@ -126,7 +127,7 @@ def check_values(root: Path, bundled: Callable[[Any, Path], Json], components: J
         for number, (schema, _) in enumerate(samples)
     }
     validator = jsonschema_rs.Draft202012Validator(
-        {"properties": properties, "components": components}, validate_formats=True
+        {"properties": properties, "components": components}, validate_formats=True, retriever=_fetch_nothing
     )
     for number, (schema, sample) in enumerate(samples):
         kind = "default" if sample.key == "default" else "example"
@@ -140,7 +141,18 @@ def check_values(root: Path, bundled: Callable[[Any, Path], Json], components: J
 
 @cache
 def _openapi_validator(version: str) -> Any:
-    return jsonschema_rs.validator_for(json.loads((OPENAPI_SCHEMAS / f"v{version}/schema.json").read_bytes()))
+    schema = json.loads((OPENAPI_SCHEMAS / f"v{version}/schema.json").read_bytes())
+    return jsonschema_rs.validator_for(schema, validate_formats=False, retriever=_fetch_nothing)
+
+
+@cache
+def _schema_validator() -> Any:
+    """`jsonschema_rs.meta` would fetch whatever address a `$schema` names."""
+    return jsonschema_rs.Draft202012Validator({"$ref": DIALECT}, retriever=_fetch_nothing)
+
+
+def _fetch_nothing(address: str) -> NoReturn:
+    raise LookupError(f"{address} is not fetched")
 
 
 def _schemas(part: Part) -> Iterator[Part]:
@@ -174,8 +186,16 @@ def _check_keywords(schema: Part) -> None:
             _check_type(child)
         elif child.key == "format":
             _require_known(child, child.value, FORMATS, "a format")
+        elif child.key == "$schema":
+            _require_known(child, child.value, [DIALECT], "the dialect of OpenAPI 3.1")
+        elif child.key == "pattern" and isinstance(child.value, str):
+            _require(child, _compile_pattern, "this pattern cannot be used")
     if not schema.path or schema.key == "schema" or schema.path[:-1] == ("components", "schemas"):
-        _require(schema, jsonschema_rs.meta.validate, "this is not valid JSON Schema")
+        _require(schema, _schema_validator().validate, "this is not valid JSON Schema")
+
+
+def _compile_pattern(pattern: str) -> None:
+    jsonschema_rs.Draft202012Validator({"pattern": pattern})
 
 
 def _check_type(names: Part) -> None:

@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from replay_contract_tools import ContractError, load
-from replay_contract_tools._templates.extras import missing_extra
 
 __all__ = ["app"]
 
@@ -107,6 +106,8 @@ def _refusing() -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as missing:
+        from replay_contract_tools._templates.extras import missing_extra
+
         message = missing_extra("contracts", "`replay contracts`", missing)
     except RecursionError:
         message = "the schemas nest too deeply, or one is made of itself"
