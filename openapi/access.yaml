@@ -34,6 +34,7 @@ paths:
       security: []
       requestBody:
         required: true
+        x-replay-max-bytes: 16384
         content: {application/json: {schema: {$ref: '#/components/schemas/SignInCode'}}}
       responses:
         '200':

@@ -17,6 +17,7 @@ paths:
       parameters:
         - $ref: 'common.yaml#/components/parameters/Stream'
       requestBody:
+        x-replay-max-bytes: 524288
         content: {application/json: {schema: {$ref: '#/components/schemas/RunRequest'}}}
       responses:
         '200': &live
@@ -100,6 +101,7 @@ paths:
       parameters:
         - $ref: 'common.yaml#/components/parameters/Stream'
       requestBody:
+        x-replay-max-bytes: 4096
         content: {application/json: {schema: {$ref: '#/components/schemas/BuildRequest'}}}
       responses:
         '200': *live

@@ -14,6 +14,7 @@ paths:
       summary: Upload a file
       requestBody:
         required: true
+        x-replay-max-bytes: REPLAY_MAX_UPLOAD_BYTES
         content: {multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}}
       responses:
         '201':

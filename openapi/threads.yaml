@@ -31,6 +31,7 @@ paths:
           schema: {type: boolean, default: false}
       requestBody:
         required: true
+        x-replay-max-bytes: REPLAY_MAX_BODY_BYTES
         content: {application/json: {schema: {$ref: '#/components/schemas/RunAgentInput'}}}
       responses:
         '200':

@@ -61,10 +61,11 @@ paths:
       description: >-
         CommonMark with tables and strikethrough. HTML stays text. Nothing is stored, and nothing is fetched.
         The texts of one request may have 100,000 characters together. A text that nests too deeply, or takes
-        work out of proportion to its length, comes back whole as one `code_block`.
+        work or space out of proportion to its length, comes back whole as one `code_block`.
       x-replay-access: {scope: 'conversations:read', role: viewer}
       requestBody:
         required: true
+        x-replay-max-bytes: 1310720
         content: {application/json: {schema: {$ref: '#/components/schemas/MarkdownTexts'}}}
       responses:
         '200':

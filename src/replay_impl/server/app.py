@@ -1,8 +1,9 @@
 """Builds the Connexion application from the merged contract."""
 
+import asyncio
 import re
-from collections.abc import Callable, Collection, Mapping
-from contextlib import AbstractAsyncContextManager
+from collections.abc import AsyncIterator, Callable, Collection, Mapping
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp
 
 from replay_contracts.documents import METHODS, Json, document
+from replay_impl.base._turns import FairThreads
 from replay_impl.server import pipeline
 from replay_impl.server.api import Refuse
 from replay_impl.server.compression import Compression
@@ -21,7 +23,17 @@ from replay_impl.server.response_check import ResponseCheck
 from replay_impl.server.routing import IndexedRouting
 from replay_impl.services import Services
 
-EXPOSED_HEADERS = ["Content-Disposition", "Location", "Retry-After", "WWW-Authenticate", "X-Request-Id"]
+EXPOSED_HEADERS = [
+    "Content-Disposition",
+    "Location",
+    "Preference-Applied",
+    "Retry-After",
+    "WWW-Authenticate",
+    "X-Request-Id",
+]
+# For `asyncio.to_thread`. Each busy thread lengthens the event loop's wait for the GIL.
+_THREADS = 16
+_THREADS_FOR_EACH_TENANT = 2
 
 
 def build_app(
@@ -33,9 +45,17 @@ def build_app(
     """`refusals` holds, by API, what to answer with in place of a problem document."""
     stages = [guard(services), pipeline.validate(services), pipeline.dispatch(services, handlers)]
     envelope = partial(Envelope, refusals=refusals, public_url=services.settings.public_url)
+
+    @asynccontextmanager
+    async def with_fair_threads(app: Any) -> AsyncIterator[None]:
+        threads = FairThreads("work", threads=_THREADS, for_each_tenant=_THREADS_FOR_EACH_TENANT)
+        asyncio.get_running_loop().set_default_executor(threads)
+        async with lifespan(app):
+            yield
+
     connexion = AsyncApp(
         __name__,
-        lifespan=lifespan,
+        lifespan=with_fair_threads,
         middlewares=[
             envelope,
             IndexedRouting,

@@ -3,9 +3,9 @@
 import asyncio
 import gc
 import time
-from collections.abc import AsyncIterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from collections.abc import AsyncIterator, Callable
+from functools import partial
+from typing import Any, TypeVar
 
 import msgspec
 from pydantic import ValidationError
@@ -15,6 +15,7 @@ from replay_contracts import models
 from replay_contracts.base import Model, Recording
 from replay_contracts.documents import Json, resolve
 from replay_impl.base import jsontext
+from replay_impl.base._turns import FairThreads
 from replay_impl.base.problems import Problem, brief
 from replay_impl.recording.events import admit
 from replay_impl.recording.schemas import SchemaCheck, Violation, union_check
@@ -22,13 +23,30 @@ from replay_impl.server.budget import SMALL_BYTES
 from replay_impl.server.call import Call
 from replay_impl.settings import Settings
 
+T = TypeVar("T")
+
 PACE_BYTES = 64 * 1024
 # A larger body is parsed in a thread, so that the event loop goes on serving.
 INLINE_BYTES = 256 * 1024
-# Parsing can take 25 times a body's size in memory, so large bodies take turns.
-PARSER = ThreadPoolExecutor(max_workers=1, thread_name_prefix="parser")
 BARE_BODY = b'{"events":[]}'
 HUGE_BYTES = 2 * 1024 * 1024
+# Parsing can take 25 times a body's size in memory, so huge bodies go one at a time. Others pass them.
+PARSER = FairThreads("parser", threads=1, for_each_tenant=1)
+_QUICK_PARSER = FairThreads("quick-parser", threads=4, for_each_tenant=1)
+
+
+async def parse_in_turn(size: int, parse: Callable[[], T]) -> T:
+    """Runs work on a body of this size in a thread, when it is the tenant's turn."""
+    return await (PARSER if size > HUGE_BYTES else _QUICK_PARSER).run(parse)
+
+
+def max_body_bytes(definition: Json, settings: Settings) -> int:
+    """The contract gives a number of bytes, which the operator may lower, or the name of a setting."""
+    stated = definition.get("x-replay-max-bytes", settings.max_body_bytes)
+    if isinstance(stated, int):
+        return min(stated, settings.max_body_bytes)
+    limit: int = getattr(settings, stated.removeprefix("REPLAY_").lower())
+    return limit
 
 
 def require_media_type(call: Call, expected: str) -> None:
@@ -66,7 +84,7 @@ async def body_chunks(call: Call, max_bytes: int, timeout: float) -> AsyncIterat
         if size > max_bytes:
             raise _too_large(max_bytes)
         if reservation and size > reservation.size:  # A chunked body does not say how large it will be.
-            await reservation.resize(max_bytes)
+            await reservation.resize(size if size == len(chunk) else max_bytes)  # gRPC gives one piece.
         yield chunk
         if not message.get("more_body"):
             break
@@ -119,20 +137,21 @@ class JsonBody:
     def __init__(self, definition: Json, settings: Settings) -> None:
         schema = definition["content"]["application/json"]["schema"]
         self._settings = settings
+        self._max_bytes = max_body_bytes(definition, settings)
         self._required = definition.get("required", False)
         self._schema = resolve(schema)
         self._model: type[Model] | None = getattr(models, schema.get("$ref", "").rpartition("/")[2], None)
         self._check = SchemaCheck(self._checked_schema())
 
     async def read(self, call: Call) -> Any:
-        chunks = body_chunks(call, self._settings.max_body_bytes, self._settings.body_timeout)
+        chunks = body_chunks(call, self._max_bytes, self._settings.body_timeout)
         if self._required:
             require_media_type(call, "application/json")
         raw = b"".join([chunk async for chunk in chunks])
         if raw and not self._required:
             require_media_type(call, "application/json")
         if len(raw) > INLINE_BYTES:
-            return await asyncio.get_running_loop().run_in_executor(PARSER, self._read, call, raw)
+            return await parse_in_turn(len(raw), partial(self._read, call, raw))
         return self._read(call, raw if raw or self._required else b"{}")
 
     def _read(self, call: Call, raw: bytes) -> Any:

@@ -18,19 +18,21 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from replay_contracts.documents import operations
 from replay_impl.base import jsontext, logs
+from replay_impl.base._turns import working_for
 from replay_impl.base.metrics import LATENCY, REQUESTS
 from replay_impl.base.problems import Problem, brief, unavailable
 from replay_impl.ledger import Conflict, StreamGone, Unavailable
 from replay_impl.server import paths
 from replay_impl.server.api import Refuse
 from replay_impl.server.call import Call
-from replay_impl.server.pipeline import CALL
+from replay_impl.server.pipeline import CALL, shutting_down
 
 logger = logging.getLogger(__name__)
 access_log = logging.getLogger("replay_impl.access")
 
 USABLE_REQUEST_ID = re.compile(r"[A-Za-z0-9._:-]{1,100}")
 CLIENT_LEFT = 499
+_ANONYMOUS = ""  # Callers with no token share the turns of one tenant.
 
 
 def as_problem(error: BaseException, scope: Scope) -> Problem:
@@ -45,7 +47,7 @@ def as_problem(error: BaseException, scope: Scope) -> Problem:
             logger.warning("The database is unavailable: %s", error)
             return unavailable(error.code, "The database is down, full or busy; try again.")
         case asyncio.CancelledError():
-            return unavailable("shutting_down", "The server is shutting down; try again.")
+            return shutting_down()
         case HTTPException(status_code=404):
             return Problem(404, "no_such_route", f"There is no route {brief(scope['path'])}; see /docs.")
         case HTTPException(status_code=405):
@@ -88,6 +90,7 @@ class Envelope:
         given = call.headers.get("x-request-id")
         request_id = given if given and USABLE_REQUEST_ID.fullmatch(given) else f"{getrandbits(64):016x}"
         logs.request_id.set(request_id)
+        working_for.set(_ANONYMOUS)
         added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
         status = 0
 

@@ -8,6 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from replay_contracts.documents import Operation, document
 from replay_impl.auth.keys import KeyVerifier
 from replay_impl.auth.principal import Principal
+from replay_impl.base._turns import working_for
 from replay_impl.ledger import Unavailable
 from replay_impl.server.call import Call
 from replay_impl.server.parameters import Parameter
@@ -53,6 +54,7 @@ def guard(services: Services) -> Stage:
             services.quotas.count_request(caller.tenant)
             caller.require(access["scope"], access["role"])
             call.caller = caller
+            working_for.set(caller.tenant)
             if caller.key_digest:
                 send = _until_revoked(send, credentials.keys, caller.key_digest)
             await following(scope, receive, send)

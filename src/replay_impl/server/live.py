@@ -8,7 +8,7 @@ from replay_contracts.responses import NoContent
 from replay_impl.base.encoded import Encoded
 from replay_impl.ledger import Ledger, Slice, Stream
 from replay_impl.ledger.core import is_closed
-from replay_impl.server.responses import EventStream, Messages
+from replay_impl.server.responses import EventStream, Messages, Unfinished
 
 T = TypeVar("T")
 
@@ -26,6 +26,24 @@ def numbered_messages(
     return cast("Messages[T]", text)
 
 
+async def follow_to_end(
+    ledger: Ledger, stream: Stream, after: int, finished: Callable[[Stream], bool]
+) -> AsyncGenerator[Slice, None]:
+    """Like `Ledger.follow`, but it raises `Unfinished` where that ends for any other reason."""
+    has_finished = False
+
+    def ask(head: Stream) -> bool:
+        nonlocal has_finished
+        has_finished = finished(head)
+        return has_finished
+
+    async with aclosing(ledger.follow(stream, after, ask)) as parts:
+        async for part in parts:
+            yield part
+    if not has_finished:
+        raise Unfinished
+
+
 def live_events(
     ledger: Ledger,
     stream: Stream,
@@ -39,7 +57,7 @@ def live_events(
         return NoContent()
 
     async def chunks() -> AsyncGenerator[Messages[T], None]:
-        async with aclosing(ledger.follow(stream, after, finished)) as parts:
+        async with aclosing(follow_to_end(ledger, stream, after, finished)) as parts:
             async for part in parts:
                 yield render(part)
 

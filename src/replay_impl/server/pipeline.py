@@ -17,13 +17,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from replay_contracts.base import ACCESS_HEADERS, Stubs, python_name
 from replay_contracts.documents import Operation, operations, resolve
 from replay_impl.base.metrics import OPEN_STREAMS
-from replay_impl.base.problems import SetupError
+from replay_impl.base.problems import Problem, SetupError
 from replay_impl.server import paths
 from replay_impl.server.bodies import body_reader
 from replay_impl.server.budget import BodyBudget, Reservation
 from replay_impl.server.call import Call
 from replay_impl.server.parameters import Parameters
-from replay_impl.server.responses import EventStream, Streamed, json_response
+from replay_impl.server.responses import END_MARKER, EventStream, Streamed, json_response
 from replay_impl.services import Services
 
 CALL = "replay.call"
@@ -59,6 +59,11 @@ def middleware(*stages: Stage) -> type:
     return Pipeline
 
 
+def shutting_down() -> Problem:
+    headers = {"Retry-After": "1", "Connection": "close"}
+    return Problem(503, "shutting_down", "The server is shutting down; try again.", headers=headers)
+
+
 def validate(services: Services) -> Stage:
     budget = BodyBudget(services.settings)
 
@@ -69,6 +74,8 @@ def validate(services: Services) -> Stage:
         held_in_memory = bool(media_types) and "multipart/form-data" not in media_types
 
         async def run(scope: Scope, receive: Receive, send: Send) -> None:
+            if services.ledger.releasing:  # A live stream would end at once, and look finished.
+                raise shutting_down()
             call: Call = scope[CALL]
             call.arguments = parameters.read(scope["path_params"], scope["query_string"], call.headers)
             if held_in_memory:
@@ -86,6 +93,8 @@ def dispatch(services: Services, handlers: Mapping[str, Handler]) -> Stage:
     async def stream(call: Call, response: Streamed, send: Send) -> None:
         if isinstance(response, EventStream):
             response.heartbeat_interval = services.settings.heartbeat_interval
+            if END_MARKER in call.headers.get("prefer", "").lower():
+                response.mark_end()
         slot = services.quotas.open_stream(call.caller.tenant) if call.caller else nullcontext()
         try:
             with slot, OPEN_STREAMS.track_inprogress():

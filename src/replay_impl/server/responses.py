@@ -27,6 +27,9 @@ NDJSON = "application/x-ndjson"
 SSE = "text/event-stream"
 UNBUFFERED = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
 HEARTBEAT = b": heartbeat\n\n"
+END_MARKER = "end-marker"
+"""The preference (RFC 7240) with which a client asks for `END`."""
+END = b": end\n\n"
 WHOLE_BODY_BYTES = 1024 * 1024
 
 
@@ -49,6 +52,10 @@ def download_headers(filename: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
 
 
+class Unfinished(Exception):
+    """A live stream stops before its end, because the server does or because the stream is deleted."""
+
+
 class Streamed(Response):
     """A body that is sent as it is produced.
 
@@ -57,6 +64,7 @@ class Streamed(Response):
     """
 
     heartbeat_interval: float | None = None
+    _last_words = b""
 
     def __init__(self, chunks: Chunks, media_type: str, headers: Mapping[str, str] | None = None) -> None:
         self.status_code = 200
@@ -75,10 +83,13 @@ class Streamed(Response):
         async with background(self._send_chunks(send), self._until_disconnect(receive, send)) as tasks:
             await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         sending = tasks[0]
-        if not sending.cancelled():
+        if sending.cancelled():
+            return None
+        try:
             sending.result()
-            await send({"type": "http.response.body"})
-        return None
+        except Unfinished:
+            return await send({"type": "http.response.body"})
+        return await send({"type": "http.response.body", "body": self._last_words})
 
     async def _send_chunks(self, send: Send) -> None:
         async with aclosing(self._chunks):
@@ -111,6 +122,11 @@ class EventStream(Streamed, EventStreamResponse[Item_co]):
         self, chunks: AsyncGenerator[Messages[Item_co], None], headers: Mapping[str, str] | None = None
     ) -> None:
         super().__init__(chunks, SSE, {**UNBUFFERED, **(headers or {})})
+
+    def mark_end(self) -> None:
+        """Only on request, since a published API may fix every byte of its stream."""
+        self.headers["Preference-Applied"] = END_MARKER
+        self._last_words = END
 
 
 class NdjsonStream(Streamed, NdjsonResponse[Item_co]):

@@ -1,6 +1,7 @@
 """Every setting. Each is read from the environment variable `REPLAY_<NAME>`."""
 
 import os
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any
@@ -23,6 +24,8 @@ from replay_impl.settings.traces import TraceSettings
 from replay_impl.settings.views import ViewSettings
 
 NOT_THE_SERVERS = ("REPLAY_CONFORMANCE_", "REPLAY_PYTHON")
+# What Kubernetes sets for each Service whose name starts with `replay`.
+_SERVICE_LINK = re.compile(r"REPLAY_(\w+_)?(SERVICE_HOST|SERVICE_PORT\w*|PORT_\d+_(TCP|UDP|SCTP)\w*)")
 
 
 class Settings(
@@ -56,7 +59,9 @@ def load_settings(**flags: Any) -> Settings:
 def likely_mistakes(settings: Settings) -> Iterator[str]:
     """What is allowed, and is likely a mistake."""
     known = [f"REPLAY_{name.upper()}" for name in Settings.model_fields]
-    for name in sorted(os.environ):
+    for name, value in sorted(os.environ.items()):
+        if _SERVICE_LINK.fullmatch(name) or (name.endswith("_PORT") and "://" in value):
+            continue
         if name.startswith("REPLAY_") and name.upper() not in known and not name.startswith(NOT_THE_SERVERS):
             nearest = "".join(f"; the nearest is {match}" for match in get_close_matches(name, known, 1))
             yield f"{name} is not a setting, and is ignored{nearest}."

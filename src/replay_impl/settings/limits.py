@@ -1,6 +1,8 @@
 """Settings: limits."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import Field, model_validator
 
 from replay_impl.settings.topic import MIB, Topic
 
@@ -11,7 +13,9 @@ class LimitSettings(Topic):
     max_event_bytes: int = Field(default=8 * MIB, gt=0)
     """The largest event. Past it: 413."""
     max_body_bytes: int = Field(default=32 * MIB, gt=0)
-    """The largest JSON request body. Past it: 413."""
+    """The largest JSON request body. The contract gives most operations a lower limit. Past it: 413."""
+    max_otlp_bytes: int = Field(default=64 * MIB, gt=0)
+    """The largest OTLP request, decompressed. Unset, it follows a `REPLAY_MAX_BODY_BYTES` that is set."""
     max_bodies_in_flight_bytes: int = Field(default=128 * MIB, gt=0)
     """The request bodies that a process holds at once; a tenant gets half. Past it, a request waits."""
     body_wait_seconds: float = Field(default=30, gt=0)
@@ -36,3 +40,10 @@ class LimitSettings(Topic):
     """All the output of one run. Past it, a process's is left out and marked, and an agent's run fails."""
     body_timeout: float = Field(default=30, gt=0)
     """Seconds that a sender may take for a request's head, and for each 64 KiB of a body. Past it: 408."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _otlp_follows_bodies(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if str(given.get("max_body_bytes")).isdecimal():
+            return {"max_otlp_bytes": given["max_body_bytes"], **given}
+        return given

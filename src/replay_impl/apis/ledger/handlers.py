@@ -12,6 +12,7 @@ from replay_contracts.responses import EventStreamResponse, JsonResponse, Ndjson
 from replay_contracts.stubs.ledger import LedgerStubs
 from replay_impl.apis.ledger.parts import auditor, remover
 from replay_impl.base import clock
+from replay_impl.base._turns import Turns
 from replay_impl.base.encoded import all_stored
 from replay_impl.base.problems import Problem
 from replay_impl.ledger import Slice, Stream, StreamKey, StreamQuery, archive
@@ -40,6 +41,7 @@ class LedgerHandlers(LedgerStubs[Call]):
         self._auditor = auditor(services.ledger, services.settings)
         self._remover = remover(services.ledger, services.objects)
         self._pager = StreamPager(services)
+        self._verifying = Turns(at_once=2)  # Each builds a whole reading of its stream in memory.
 
     @override
     async def list_streams(
@@ -111,8 +113,9 @@ class LedgerHandlers(LedgerStubs[Call]):
 
     @override
     async def verify_stream(self, call: Call, *, api: str, id: str) -> models.Verification:
-        stream = await self._find(call, api, id)
-        return _verification(stream, await self._auditor.check(stream))
+        async with self._verifying.take(call.principal.tenant):
+            stream = await self._find(call, api, id)
+            return _verification(stream, await self._auditor.check(stream))
 
     @override
     async def export_stream(self, call: Call, *, api: str, id: str) -> NdjsonResponse[wire.ExportLine]:

@@ -17,6 +17,7 @@ from replay_impl.apis.threads.stock import StockStream
 from replay_impl.base import jsontext
 from replay_impl.base.problems import brief, not_found
 from replay_impl.ledger import Ledger, MarkRange, Slice, Stream
+from replay_impl.server.live import follow_to_end
 from replay_impl.server.responses import EventStream, Messages
 
 Item = wire.ThreadEvent | wire.DialectEvent
@@ -96,7 +97,7 @@ class Feed:
         if self.stock and self.reopen:
             yield cast("Messages[Item]", _messages(known, self._stock.reopening()))
         waiting: list[_Stored] = []
-        parts = self.ledger.follow(self.thread, known, lambda head: active_run(head.listing) is None)
+        parts = follow_to_end(self.ledger, self.thread, known, lambda head: active_run(head.listing) is None)
         async with aclosing(parts):
             async for part in parts:
                 events = waiting + _events_of(part)

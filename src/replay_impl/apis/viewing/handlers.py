@@ -12,6 +12,7 @@ from replay_impl.apis.viewing import draft
 from replay_impl.apis.viewing.markdown import tree_of
 from replay_impl.apis.viewing.summaries import summary_of
 from replay_impl.apis.viewing.type_index import TypeIndex
+from replay_impl.base._turns import Turns
 from replay_impl.base.problems import Problem
 from replay_impl.base.recent import Recent
 from replay_impl.ledger import Ledger, Record, Stream
@@ -33,7 +34,7 @@ class ViewingHandlers(ViewingStubs[Call]):
         self._translations = translations
         self._type_fields = type_fields
         self._indexes: Recent[int, TypeIndex] = Recent(lambda index: index.size, MAX_INDEX_BYTES)
-        self._parsing = asyncio.Lock()
+        self._parsing = Turns(at_once=4)
 
     @override
     async def list_event_summaries(
@@ -103,5 +104,5 @@ class ViewingHandlers(ViewingStubs[Call]):
         def parse() -> JsonResponse[wire.MarkdownTrees]:
             return json_response({"trees": [tree_of(text) for text in body.texts]})
 
-        async with self._parsing:  # Parsing is slow, and must not take every thread that the ledger needs.
+        async with self._parsing.take(call.principal.tenant):  # It is slow; leave the tenant a thread.
             return await asyncio.to_thread(parse)

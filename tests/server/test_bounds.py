@@ -1,0 +1,53 @@
+"""What one request may make the server read and answer."""
+
+import pytest
+
+from replay_contracts.documents import operations, resolve
+from replay_impl.settings import Settings, likely_mistakes, load_settings
+from tests.support.client import Client
+
+pytestmark = pytest.mark.one_backend
+
+
+def test_the_contract_gives_every_body_a_limit():
+    for operation in operations():
+        body = resolve(operation.definition.get("requestBody", {}))
+        if body and not body.get("x-replay-recording"):
+            limit = body.get("x-replay-max-bytes", "")
+            is_setting = str(limit).removeprefix("REPLAY_").lower() in Settings.model_fields
+            assert isinstance(limit, int) or is_setting, f"{operation.id} needs x-replay-max-bytes"
+
+
+@pytest.mark.parametrize(
+    ("path", "limit"),
+    [
+        ("/api/v1/access/sign-in", 16384),
+        ("/workspaces/w/configurations/c/builds", 4096),
+        ("/workspaces/w/configurations/c/runs", 524288),
+    ],
+)
+def test_a_small_operation_refuses_a_large_body(server, path, limit):
+    client = Client(server, token="" if "sign-in" in path else None)
+    refused = client.post(path, b"[]".ljust(limit + 1), 413).json()
+    assert f"{limit} bytes" in refused["detail"]
+    client.post(path, b"[]".ljust(limit), 400)
+
+
+def test_markdown_that_repeats_a_long_address_comes_back_as_code(client):
+    def tokens(uses):
+        text = f"[a]: /{'x' * 5000}\n\n" + "[a] " * uses
+        return text, client.post("/api/v1/markdown", {"texts": [text]}, 200).json()["trees"][0]["tokens"]
+
+    text, many = tokens(200)
+    assert many == [{"type": "code_block", "depth": 0, "text": text}]
+    assert [len(token["url"]) for token in tokens(5)[1] if token["type"] == "link"] == [5001] * 5
+
+
+def test_the_variables_of_a_kubernetes_service_are_not_settings(monkeypatch):
+    link = "tcp://127.0.0.1:80"
+    given = {"PORT": link, "GRPC_PORT": link, "DB_PORT": link, "PORT_80_TCP": link, "SERVICE_PORT_HTTP": "80"}
+    for name, value in given.items():
+        monkeypatch.setenv(f"REPLAY_{name}", value)
+    settings = load_settings()
+    assert (settings.port, settings.grpc_port, load_settings(port=1).port) == (8080, None, 1)
+    assert not [mistake for mistake in likely_mistakes(settings) if "PORT" in mistake]
