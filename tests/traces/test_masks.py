@@ -1,15 +1,20 @@
 """The masks by themselves. test_masking.py follows them through every way in."""
 
+import base64
 import json
 
 import pytest
 
 from replay_contracts.documents import document, resolve
+from replay_impl.apis.threads.client.leniency import lenient_check
+from replay_impl.apis.traces.otlp.encoding import Signal
 from replay_impl.base.problems import SetupError
 from replay_impl.recording.events import admit
 from replay_impl.recording.masks import HEADERS, configured_mask
+from replay_impl.recording.masks.literals import end_of_value
 from replay_impl.recording.schemas import union_check
 from replay_impl.settings import load_settings
+from tests.support.traces import TRACE, decode, key_values, log, span, spans_request
 
 OWN = r"password, *_token /sk-[a-z]{3,}/,/\b\d{16}\b/"
 
@@ -31,6 +36,13 @@ def wrapped(text):
         '{"headers": {"x-a": "} \\" \\\\", "x-b": "CANARY"}, "after": 1',
         "{'extra_headers': {'x-a': \"it's}\", 'x-b': 'CANARY'}, 'after': 1}",
         "Request(headers=Headers({'x-a': 'CANARY'}), after=1)",
+        "{b'x-api-key': b'CANARY', b'after': b'1'}",
+        "{b'authorization': b'Bearer CANARY', b'after': b'1'}",
+        "sent [(b'host', b'a'), (b'x-api-key', b'CANARY'), (b'after', b'1')]",
+        '[{"name": "X-Api-Key", "value": "CANARY"}, {"name": "after", "value": "1"}]',
+        '[["authorization", "Bearer CANARY"], ["after", "1"]]',
+        "Authorization: Token CANARY\nafter",
+        "session.headers['Authorization'] = 'Bearer CANARY'; after",
         "GET / HTTP/1.1\nAuthorization: Bearer CANARY\nX-Api-Key: CANARY\nafter",
     ],
 )
@@ -76,6 +88,97 @@ def test_namesakes_of_headers_are_left(text):
 )
 def test_the_operators_keys_and_patterns(given, stored):
     assert configured_mask(load_settings(mask=OWN)).json(given.encode()).decode() == stored
+
+
+@pytest.mark.parametrize(
+    ("given", "stored"),
+    [
+        ("psql --password=hunter2 -h db", "psql --password=[masked] -h db"),
+        ("psql --password hunter2 -h db", "psql --password [masked] -h db"),
+        ("ran ['psql', '--password', 'hunter2']", "ran ['psql', '--password', '[masked]']"),
+        ('["psql","--password","hunter2","db"]', '["psql","--password","[masked]","db"]'),
+        ("{b'password': b'hunter2'}", "{b'password': b'[masked]'}"),
+        ('password = """hunter2""" # note', 'password = "[masked]" # note'),
+        ('{:password=>"hunter2"}', '{:password=>"[masked]"}'),
+        ("user[password]=hunter2&a=1", "user[password]=[masked]&a=1"),
+        ("**Password:** hunter2", "**Password:** [masked]"),
+        ("<password>hunter 2</password>", "<password>[masked]</password>"),
+        ("[{'name': 'password', 'value': 'hunter2'}]", "[{'name': 'password', 'value': '[masked]'}]"),
+        ('{"path":"/a/password/0","value":[1]}', '{"path":"/a/password/0","value":"[masked]"}'),
+        ('[["user","ada"],["password","hunter2"]]', '[["user","ada"],["password","[masked]"]]'),
+        ("Choose a password that is long, as in login <password> <host>.", None),
+        ("psql --password --host db", None),
+        ("required: ['user', 'password', 'host']", None),
+        ('{"required":["password","host"]}', None),
+    ],
+)
+def test_a_key_is_known_in_every_common_spelling(given, stored):
+    assert configured_mask(load_settings(mask=OWN)).text(given) == (stored or given)
+
+
+@pytest.mark.parametrize(
+    ("operation", "stored"),
+    [
+        ({"path": "/password", "value": "hunter2"}, {"path": "/password", "value": "[masked]"}),
+        ({"path": "/keys/sk-abc", "value": 1}, {"path": "/keys/[masked]", "value": 1}),
+    ],
+)
+def test_a_patch_is_masked_like_the_state_that_it_changes(operation, stored):
+    delta = json.dumps({"type": "STATE_DELTA", "delta": [{"op": "add", **operation}]}).encode()
+    [event] = admit([delta], lenient_check(), load_settings(mask=OWN))
+    assert json.loads(event.data)["delta"] == [{"op": "add", **stored}]
+
+
+def test_every_text_of_a_span_or_a_log_record_is_masked():
+    secret = "sk-canary"
+    values = {
+        "argv": ["psql", "--password", "canary"],
+        "pairs": [["password", "canary"]],
+        "variable": {"name": "password", "value": "canary"},
+    }
+    own = {"attributes": key_values(values)}
+    link = {"traceId": TRACE, "spanId": "00000000000000aa", "traceState": secret, **own}
+    entity = {"schemaUrl": secret, "type": secret, "idKeys": [secret]}
+    group = {"resource": {"entityRefs": [entity], **own}, "schemaUrl": secret}
+    scope = {"scope": {"name": secret, "version": secret, **own}, "schemaUrl": secret}
+    spans = [span(1, None, values, links=[link], events=[{"name": secret, **own}], traceState=secret)]
+    records = [log(1, secret, values, values) | {"severityText": secret}]
+    requests = {
+        Signal.SPANS: {"resourceSpans": [group | {"scopeSpans": [scope | {"spans": spans}]}]},
+        Signal.LOGS: {"resourceLogs": [group | {"scopeLogs": [scope | {"logRecords": records}]}]},
+    }
+    for signal, request in requests.items():
+        [kept], _ = decode(request, signal)
+        [event], _ = decode(request, signal, settings=load_settings(mask=OWN))
+        assert b"canary" not in event.data
+        assert event.data.count(b"[masked]") == kept.data.count(b"canary") > 15
+
+
+def test_headers_are_found_in_bytes():
+    sent = {"bytesValue": base64.b64encode(b"X-Api-Key: CANARY").decode()}
+    [event], _ = decode(spans_request(span(1) | {"attributes": [{"key": "raw", "value": sent}]}))
+    [attribute] = event.value["span"]["attributes"]
+    assert base64.b64decode(attribute["value"]["bytesValue"]) == b"X-Api-Key: [masked]"
+
+
+@pytest.mark.parametrize("piece", ["authorization=", "authorization=(", "--headers (", "('headers', '"])
+def test_a_text_is_read_only_a_few_times(monkeypatch, piece):
+    read = []
+
+    def counted(text, start):
+        end = end_of_value(text, start)
+        read.append(end - start)
+        return end
+
+    monkeypatch.setattr("replay_impl.recording.masks.mask.end_of_value", counted)
+    text = "headers: 1 " + piece * 500
+    HEADERS.text(text)
+    assert 0 < sum(read) < 6 * len(text)
+
+
+def test_prose_about_headers_is_not_searched():
+    prose = "Put a header on it. Read the headers, and ask for authorization first.\nCheck the headers."
+    assert not HEADERS.may_apply_to(json.dumps({"stringValue": prose}).encode())
 
 
 @pytest.mark.parametrize(

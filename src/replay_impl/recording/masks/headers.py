@@ -10,8 +10,17 @@ from replay_impl.recording.masks.mask import Mask
 _KEY_HEADERS = r"(?:x-|x-goog-)?api-key|proxy-authorization"
 _ONE_OF_MANY = re.compile(r"headers\.|(?:request|response)\.header\.|^rpc\..*request\.metadata\.")
 _KEY_HEADER = re.compile(rf"(?:^|\.)(?:{_KEY_HEADERS})$")
-_CREDENTIAL = re.compile(r"""[\\"']*(?:bearer|basic|digest|token) |[{\[]|[\w.]*\(""", re.IGNORECASE)
-_PAIRS = re.compile(r"[:=]|^\[\s*[(\[]")
+_CREDENTIAL = re.compile(r"""[\\"']*+(?:bearer|basic|digest|token) |[{\[]|[\w.]{0,80}\(""", re.IGNORECASE)
+_PAIRS = re.compile(r"[:=]|^\[\s*+[(\[]")
+# What may follow a key, in JSON or in a text inside it. Prose that has the word seldom goes on so.
+_ENDS_KEY = rb"""[\]*`]{0,2}+(?:\s|\\+[nrt]|\xc2\xa0)*+(?:\\*+["']|[:=>])"""
+# Each starts with plain letters, which makes its search quick.
+_SIGNS = (
+    re.compile(rb"""header(?:s?\.[^\s"\\]|s%b)""" % _ENDS_KEY),
+    re.compile(rb"authorization%b" % _ENDS_KEY),
+    re.compile(rb"api-key"),
+    re.compile(rb"request\.metadata\."),
+)
 
 
 class HeaderMask(Mask):
@@ -24,16 +33,13 @@ class HeaderMask(Mask):
     def may_apply_to(self, data: bytes) -> bool:
         lowered = data.lower()
         # This runs for every span, and a loop over a tuple took a quarter longer.
-        return (
+        has_word = (
             b"header" in lowered
             or b"authorization" in lowered
             or b"api-key" in lowered
             or b"request.metadata" in lowered
         )
-
-    @override
-    def text(self, text: str) -> str:
-        return super().text(text) if self.may_apply_to(text.encode(errors="replace")) else text
+        return has_word and any(sign.search(lowered) for sign in _SIGNS)
 
     @override
     def hides(self, key: str, value: object) -> bool:
@@ -43,6 +49,14 @@ class HeaderMask(Mask):
         if name.endswith("authorization"):
             return isinstance(value, str) and _CREDENTIAL.match(value) is not None
         return name.endswith("headers") and ("." in name or _holds_headers(value))
+
+    @override
+    def _text(self, text: str, wrappings: int) -> str:
+        return super()._text(text, wrappings) if self.may_apply_to(text.encode(errors="replace")) else text
+
+    @override
+    def _may_begin_secret(self, key: str, text: str, start: int) -> bool:
+        return key.lower() != "authorization" or _CREDENTIAL.match(text, start) is not None
 
 
 def _holds_headers(value: Any) -> bool:

@@ -4,9 +4,16 @@ import re
 
 # Backslashes before a quote tell how many JSON strings it is wrapped in.
 _QUOTE = re.compile(r"""\\*+["']""")
+_STRING_PREFIX = re.compile(r"""[bruf]{1,2}(?=\\*+["'])""", re.IGNORECASE)
 _TOKEN = re.compile(r"""\\++["']?|["'{}\[\]()]""")
 _OPENING = re.compile(r"[\w.]{0,80}\(|[{\[]")
-_WORD = re.compile(r"""(?:(?:bearer|basic) +)?[^\s,;&"'\\{}\[\]()]*""", re.IGNORECASE)
+_WORD = re.compile(r"""(?:(?:bearer|basic|digest|token) +)?[^\s,;&"'\\{}\[\]()]*""", re.IGNORECASE)
+
+
+def past_prefix(text: str, start: int) -> int:
+    """Python writes letters before some strings, as in b'...'."""
+    found = _STRING_PREFIX.match(text, start)
+    return found.end() if found else start
 
 
 def opening_quote(text: str, start: int) -> str:
@@ -17,6 +24,9 @@ def opening_quote(text: str, start: int) -> str:
 def end_of_value(text: str, start: int) -> int:
     """A string or a bracket that never closes runs to the end of the text."""
     quote = opening_quote(text, start)
+    if quote and text.startswith(3 * quote, start):
+        closing = text.find(3 * quote, start + 3 * len(quote))
+        return len(text) if closing < 0 else closing + 3 * len(quote)
     if quote:
         return _end_of_string(text, start + len(quote), quote)
     opening = _OPENING.match(text, start)

@@ -1,44 +1,62 @@
-"""Masks the texts and attributes of OTLP/JSON, in place. Ids and times stay as they are."""
+"""Masks every field of a part of OTLP/JSON in place, but for its ids, times and numeric codes."""
 
 import base64
+from typing import Any
 
 from replay_contracts import wire
-from replay_impl.apis.traces.attributes import plain
+from replay_impl.apis.traces.attributes import plain, plain_members
 from replay_impl.recording.masks import MASKED, Mask
+
+_IDS_AND_TIMES = {
+    *("traceId", "spanId", "parentSpanId"),
+    *("timeUnixNano", "startTimeUnixNano", "endTimeUnixNano", "observedTimeUnixNano"),
+}
+
+
+def may_apply(mask: Mask, data: bytes) -> bool:
+    """A quick look cannot see into base64."""
+    return mask.may_apply_to(data) or b'"bytesValue"' in data
+
+
+def mask_part(mask: Mask, part: Any) -> None:
+    """A resource, a scope, a span, a log record, or an object inside one."""
+    for name, field in part.items():
+        if name == "attributes":
+            _mask_members(mask, field)
+        elif name == "body":
+            part[name] = _masked_value(mask, field)
+        elif name not in _IDS_AND_TIMES:
+            part[name] = _masked_field(mask, field)
 
 
 def mask_span(mask: Mask, span: wire.OtlpSpan) -> None:
-    span["name"] = mask.text(span["name"])
-    mask_attributes(mask, span)
-    for event in span.get("events", ()):
-        event["name"] = mask.text(event["name"])
-        mask_attributes(mask, event)
-    for link in span.get("links", ()):
-        mask_attributes(mask, link)
-    trace_state = span.get("traceState")
-    if trace_state:
-        span["traceState"] = mask.text(trace_state)
-    status = span.get("status", {})
-    message = status.get("message")
-    if message:
-        status["message"] = mask.text(message)
+    mask_part(mask, span)
 
 
 def mask_log_record(mask: Mask, record: wire.OtlpLogRecord) -> None:
-    mask_attributes(mask, record)
-    body = record.get("body")
-    if body:
-        record["body"] = _masked_value(mask, body)
+    mask_part(mask, record)
 
 
 def mask_attributes(mask: Mask, owner: wire.OtlpAttributed) -> None:
     _mask_members(mask, owner.get("attributes", []))
 
 
+def _masked_field(mask: Mask, field: Any) -> Any:
+    if isinstance(field, str):
+        return mask.text(field)
+    if isinstance(field, list):
+        return [_masked_field(mask, item) for item in field]
+    if isinstance(field, dict):
+        mask_part(mask, field)
+    return field
+
+
 def _mask_members(mask: Mask, members: list[wire.OtlpAttribute]) -> None:
+    has_value = any(member["key"] == "value" for member in members)
+    value_is_secret = has_value and mask.names_secret(plain_members(members))
     for member in members:
         key, value = member["key"], member["value"]
-        if value and mask.hides(key, plain(value)):
+        if value and (mask.hides(key, plain(value)) or (value_is_secret and key == "value")):
             member["value"] = {"stringValue": MASKED}
         else:
             member["value"] = _masked_value(mask, value)
@@ -46,11 +64,21 @@ def _mask_members(mask: Mask, members: list[wire.OtlpAttribute]) -> None:
             member["key"] = mask.text(key)
 
 
+def _mask_items(mask: Mask, items: list[wire.OtlpValue]) -> None:
+    given = [plain(item) for item in items]
+    secret = mask.secret_items(given)
+    for place, item in enumerate(items):
+        if mask.is_secret_pair(given[place]):
+            item["arrayValue"]["values"][1] = {"stringValue": MASKED}
+        items[place] = {"stringValue": MASKED} if place in secret else _masked_value(mask, item)
+
+
 def _masked_value(mask: Mask, value: wire.OtlpValue) -> wire.OtlpValue:
     text = value.get("stringValue")
     if text:
         return {"stringValue": mask.text(text)}
-    if mask.matches(value.get("intValue", "")):
+    number = value.get("intValue", value.get("doubleValue"))
+    if number is not None and mask.matches(str(number)):
         return {"stringValue": MASKED}
     encoded = value.get("bytesValue")
     if encoded:
@@ -58,7 +86,7 @@ def _masked_value(mask: Mask, value: wire.OtlpValue) -> wire.OtlpValue:
         return {"bytesValue": base64.b64encode(masked.encode(errors="surrogateescape")).decode()}
     array, members = value.get("arrayValue"), value.get("kvlistValue")
     if array:
-        array["values"] = [_masked_value(mask, item) for item in array["values"]]
+        _mask_items(mask, array["values"])
     if members:
         _mask_members(mask, members["values"])
     return value
