@@ -17,11 +17,13 @@ paths:
       operationId: exportTraces
       summary: Record spans
       description: >-
-        The body may be gzipped. A span that is stored already is not stored again. A bad span is counted in
-        `partialSuccess`, and the others are stored.
+        The body may be compressed with gzip or zstd. A span that is stored already is not stored again. A bad
+        span is counted in `partialSuccess`, and the others are stored. A span that is too large is stored with a
+        marker in place of its largest values, and `partialSuccess` warns of that.
       x-replay-error: &error {$ref: '#/components/responses/OtlpError'}
       requestBody:
         x-replay-raw: true
+        x-replay-max-bytes: REPLAY_MAX_OTLP_BYTES
         content:
           application/json: {schema: {$ref: '#/components/schemas/OtlpTracesRequest'}}
           application/x-protobuf: &protobuf {}
@@ -42,13 +44,14 @@ paths:
 
   /v1/logs:
     parameters: *access
-    post:
+    post: &logs
       operationId: exportLogs
       summary: Record log records with their traces
       description: A record that names no trace is counted in `partialSuccess`.
       x-replay-error: *error
       requestBody:
         x-replay-raw: true
+        x-replay-max-bytes: REPLAY_MAX_OTLP_BYTES
         content:
           application/json: {schema: {$ref: '#/components/schemas/OtlpLogsRequest'}}
           application/x-protobuf: *protobuf
@@ -61,13 +64,14 @@ paths:
 
   /v1/metrics:
     parameters: *access
-    post:
+    post: &metrics
       operationId: exportMetrics
       summary: Accept metrics, and drop them
       description: An exporter that has one base address sends its metrics here, and logs every refusal.
       x-replay-error: *error
       requestBody:
         x-replay-raw: true
+        x-replay-max-bytes: REPLAY_MAX_OTLP_BYTES
         content:
           application/json: {schema: {description: It is not looked at.}}
           application/x-protobuf: *protobuf
@@ -77,6 +81,22 @@ paths:
           content:
             application/json: {schema: {type: object}}
             application/x-protobuf: *protobuf
+
+  /api/public/otel/v1/logs:
+    parameters: *access
+    post:
+      <<: *logs
+      operationId: exportLangfuseLogs
+      summary: Record log records from an exporter whose base address is Langfuse's
+      description: The same as `/v1/logs`.
+
+  /api/public/otel/v1/metrics:
+    parameters: *access
+    post:
+      <<: *metrics
+      operationId: exportLangfuseMetrics
+      summary: Accept and drop the metrics of an exporter whose base address is Langfuse's
+      description: The same as `/v1/metrics`.
 
 components:
   responses:
@@ -126,7 +146,7 @@ components:
                       items: {description: A log record in OTLP/JSON. Anything else is rejected by itself.}
     OtlpTracesResponse:
       type: object
-      description: Empty when every span was taken.
+      description: Empty when every span was taken whole.
       properties:
         partialSuccess:
           type: object
@@ -136,7 +156,7 @@ components:
             errorMessage: {type: string}
     OtlpLogsResponse:
       type: object
-      description: Empty when every record was taken.
+      description: Empty when every record was taken whole.
       properties:
         partialSuccess:
           type: object

@@ -4,7 +4,8 @@ import asyncio
 import signal
 import threading
 from collections.abc import AsyncIterator, Callable, Iterable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
+from importlib.util import find_spec
 from typing import Any
 
 from starlette.types import ASGIApp
@@ -14,6 +15,7 @@ from replay_impl.apis.ledger.opening import configured_ledger
 from replay_impl.auth.quotas import Quotas
 from replay_impl.auth.signing import load_key
 from replay_impl.auth.tickets import Tickets
+from replay_impl.base.problems import SetupError
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.recording.leases import Leases
 from replay_impl.registry import HANDLERS, TRANSLATIONS
@@ -47,15 +49,28 @@ def create_app(settings: Settings | None = None) -> ASGIApp:
     services = create_services(settings or load_settings())
     views = TranslationCache(services.ledger, services.settings, TRANSLATIONS)
     served = [api.serve(services, views) for api in apis.load()]
+    serve_grpc = _grpc_server(services.settings)
 
     @asynccontextmanager
     async def lifespan(_: Any) -> AsyncIterator[None]:
-        async with _running(services, [job for api in served for job in api.background]):
+        jobs = [job for api in served for job in api.background]
+        async with _running(services, jobs), serve_grpc(app, services.settings):
             _on_stop_signal(services.ledger.release_followers)
             yield
 
     refusals = {api.handlers.api: api.refuse for api in apis.load() if api.refuse}
-    return build_app(services, bind_handlers(api.handlers for api in served), lifespan, refusals)
+    app = build_app(services, bind_handlers(api.handlers for api in served), lifespan, refusals)
+    return app
+
+
+def _grpc_server(settings: Settings) -> Callable[[ASGIApp, Settings], Background]:
+    if settings.grpc_port is None:
+        return lambda *_: nullcontext()
+    if not find_spec("grpc"):
+        raise SetupError("--grpc-port needs the extra `grpc`: pip install 'replay-impl[grpc]'")
+    from replay_impl.apis.traces._grpc import serving
+
+    return serving
 
 
 async def work(settings: Settings, on_start: Callable[[], None]) -> None:

@@ -172,6 +172,8 @@ OPTIONS = {
     "exportTraces": _export_spans,
     "exportLangfuseTraces": _export_spans,
     "exportLogs": lambda scene: {"json": traces.logs_request(traces.log(1, "", "low water"))},
+    "exportLangfuseLogs": lambda scene: {"json": traces.logs_request(traces.log(1, "", "low water"))},
+    "exportLangfuseMetrics": lambda scene: {"json": {}},
     "exportMetrics": lambda scene: {"json": {}},
     "diffRecordings": lambda scene: {"params": {"against": f"executions/{scene.stream('executions')}"}},
     "parseMarkdown": lambda scene: {"json": {"texts": ["*a*"]}},

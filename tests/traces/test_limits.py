@@ -16,7 +16,7 @@ from tests.support.client import Client
 from tests.support.server import Server
 from tests.support.traces import PROTOBUF, TRACE, execution, send, span, spans_request, stored_events
 
-BODY, SPANS = Settings().max_body_bytes, Settings().max_spans_per_request
+BODY, SPANS = Settings().max_otlp_bytes, Settings().max_spans_per_request
 # Parsed whole, the floods below would take 1 to 10 GB.
 HEADROOM = 400 * MIB
 IDS = b"\x0a\x10" + bytes.fromhex(TRACE) + b"\x12\x08" + (1).to_bytes(8)
@@ -86,7 +86,7 @@ def test_a_request_over_a_limit_is_413_and_stores_nothing(client, name):
 
 def test_a_span_over_a_limit_is_rejected_alone(client):
     too_many_fields = field(2, IDS + b"\x4a\x00" * (BODY // 4))
-    too_large = field(2, IDS + field(5, b"n" * 9 * MIB))
+    too_large = field(2, IDS + field(9, field(1, b"k" * 9 * MIB)))  # A key is never trimmed.
     body = in_request(too_many_fields + too_large + field(2, IDS))
     answer = client.post("/v1/traces", body, expect=200, headers=PROTOBUF)
     told = ExportTraceServiceResponse.FromString(answer.content).partial_success

@@ -52,7 +52,9 @@ def run_server(settings: Settings, announce: Callable[[str], None] | None = None
         )
     app = create_app(settings)
     asyncio.run(_open_once(settings))
-    with _listen(settings) as listener:
+    if settings.grpc_port is not None:  # gRPC would not say why it cannot listen.
+        _listen(settings.host, settings.grpc_port, "--grpc-port").close()
+    with _listen(settings.host, settings.port, "--port") as listener:
         on_start = partial(announce or _announce, _url(listener))
         _tune_process(settings)
         _warn(settings)
@@ -122,14 +124,13 @@ async def _open_once(settings: Settings) -> None:
         pass
 
 
-def _listen(settings: Settings) -> socket.socket:
-    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+def _listen(host: str, port: int, flag: str) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((settings.host, settings.port), family=family, backlog=BACKLOG)
+        return socket.create_server((host, port), family=family, backlog=BACKLOG)
     except OSError as error:
-        place = f"{settings.host}:{settings.port}"
         raise SetupError(
-            f"Cannot listen on {place}: {error.strerror}. Try another --port or --host."
+            f"Cannot listen on {host}:{port}: {error.strerror}. Try another {flag} or --host."
         ) from None
 
 

@@ -1,9 +1,8 @@
 """The OTLP routes."""
 
-import asyncio
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from http import HTTPStatus
+from typing import Any
 
 from starlette.responses import Response
 from typing_extensions import override
@@ -13,19 +12,20 @@ from replay_contracts.responses import JsonResponse
 from replay_contracts.stubs.traces import TracesStubs
 from replay_impl.apis.traces.answers import JSON, PROTOBUF, accept, media_type_of
 from replay_impl.apis.traces.intake import Intake, take_in
-from replay_impl.apis.traces.otlp.compression import ENCODINGS, MAX_RATIO, decompress
+from replay_impl.apis.traces.otlp.compression import ENCODINGS, decompress
 from replay_impl.apis.traces.otlp.encoding import Signal
 from replay_impl.base.metrics import EVENTS
 from replay_impl.base.problems import Problem, brief
 from replay_impl.ledger import Append
-from replay_impl.server.bodies import PARSER, body_chunks
+from replay_impl.server.bodies import body_chunks, parse_in_turn
+from replay_impl.server.budget import SMALL_BYTES
 from replay_impl.server.call import Call
 from replay_impl.services import Services
 
-T = TypeVar("T")
-
 # A larger body is decoded in a thread, so that the event loop goes on serving.
 INLINE_BYTES = 8 * 1024
+# Most bodies grow less than this when they are decompressed.
+_USUAL_RATIO = 20
 
 
 class TraceHandlers(TracesStubs[Call]):
@@ -55,6 +55,14 @@ class TraceHandlers(TracesStubs[Call]):
         return accept(call, answer, intake.rejected, intake.message)
 
     @override
+    async def export_langfuse_logs(self, call: Call) -> JsonResponse[wire.OtlpLogsResponse] | Response:
+        return await self.export_logs(call)
+
+    @override
+    async def export_langfuse_metrics(self, call: Call) -> JsonResponse[dict[str, Any]] | Response:
+        return await self.export_metrics(call)
+
+    @override
     async def export_metrics(self, call: Call) -> JsonResponse[dict[str, Any]] | Response:
         await self._read(call)
         answer: dict[str, Any] = {}
@@ -66,7 +74,7 @@ class TraceHandlers(TracesStubs[Call]):
             body = await self._decompress(call, body)
         is_json = media_type_of(call) != PROTOBUF
         decode = partial(take_in, body, signal, call.principal.tenant, self._settings, is_json=is_json)
-        intake = decode() if len(body) <= INLINE_BYTES else await _in_turn(decode)
+        intake = decode() if len(body) <= INLINE_BYTES else await parse_in_turn(len(body), decode)
         if intake.writes:
             outcome = await self._ledger.append(Append(intake.writes, weight=intake.accepted))
             EVENTS.labels(self.api).inc(sum(len(written.hashes) for written in outcome.written))
@@ -83,28 +91,38 @@ class TraceHandlers(TracesStubs[Call]):
             raise unknown_type
         if encoding not in ENCODINGS:
             raise Problem(
-                415, "unsupported_encoding", f"Send the body plain or in gzip, not in {brief(encoding)}."
+                415,
+                "unsupported_encoding",
+                f"Send the body plain, in gzip or in zstd, not in {brief(encoding)}.",
             )
-        chunks = body_chunks(call, self._settings.max_body_bytes, self._settings.body_timeout)
+        chunks = body_chunks(call, self._settings.max_otlp_bytes, self._settings.body_timeout)
         body = b"".join([chunk async for chunk in chunks])
         if body and not media_type:
             raise unknown_type
         return body
 
     async def _decompress(self, call: Call, body: bytes) -> bytes:
-        """Room in the budget for bodies is taken first, for the most that this one can become."""
-        limit = self._settings.max_body_bytes
-        if call.reservation:
-            await call.reservation.resize(min(limit, MAX_RATIO * len(body)))
-        plain = await _in_turn(partial(decompress, body, limit))
-        if call.reservation:
-            await call.reservation.resize(len(plain))
-        return plain
+        """A body that outgrows its likely size starts again, with room for the largest."""
+        limit = self._settings.max_otlp_bytes
+        likely = max(SMALL_BYTES, _USUAL_RATIO * len(body))
+        if likely < limit:
+            try:
+                return await _decompress_within(likely, call, body)
+            except Problem as problem:
+                if problem.status != HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
+                    raise
+        return await _decompress_within(limit, call, body)
+
+
+async def _decompress_within(size: int, call: Call, body: bytes) -> bytes:
+    """Room in the budget for bodies is taken first."""
+    if call.reservation:
+        await call.reservation.resize(size)
+    plain = await parse_in_turn(size, partial(decompress, body, size, _content_encoding(call)))
+    if call.reservation:
+        await call.reservation.resize(len(plain))
+    return plain
 
 
 def _content_encoding(call: Call) -> str:
     return call.headers.get("content-encoding", "").strip().lower() or "identity"
-
-
-async def _in_turn(work: Callable[[], T]) -> T:
-    return await asyncio.get_running_loop().run_in_executor(PARSER, work)

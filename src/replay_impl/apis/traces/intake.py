@@ -24,7 +24,7 @@ class Intake(NamedTuple):
 def take_in(body: bytes, signal: Signal, tenant: str, settings: Settings, *, is_json: bool) -> Intake:
     from replay_impl.apis.traces.otlp.decoder import Decoder  # Only a server with traces loads protobuf.
 
-    decoder = Decoder(signal, settings, is_json=is_json)
+    decoder = Decoder(signal, settings, is_json=is_json, trims=True)
     entries: dict[str, list[Entry]] = defaultdict(list)
     for event, record in decoder.events(body):
         entries[trace_id_of(event.value)].append(entry_of(event, record))
