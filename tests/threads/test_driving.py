@@ -235,6 +235,20 @@ def test_two_tenants_never_share_a_thread_at_the_agent(server, agent):
     assert thread_at_agent(other, agent, "recorded") != "recorded"
 
 
+@pytest.mark.parametrize("tenant", [None, LOCAL_TENANT], ids=["any tenant", "the default tenant"])
+def test_a_thread_that_is_made_anew_has_a_new_id_at_the_agent(server, agent, tenant):
+    owner, stream = Client(server, tenant), "/api/v1/ledger/streams/threads/anew"
+    first = thread_at_agent(owner, agent, "anew")
+    owner.delete(stream)
+    bob = owner.colleague(user="bob", role="member")
+    second = thread_at_agent(bob, agent, "anew")
+    assert thread_at_agent(bob, agent, "anew") == second
+    assert owner.get(f"{stream}/verify").json()["valid"]
+    owner.delete(stream)
+    record(bob, run(thread="anew"), "anew")
+    assert len({first, second, thread_at_agent(bob, agent, "anew")}) == 3
+
+
 @pytest.mark.one_backend
 def test_the_mapping_of_thread_ids_can_be_turned_off(server, agent):
     with server.sibling(agent_scope_threads=False) as node:

@@ -26,7 +26,7 @@ from replay_impl.apis.threads.projection import (
 )
 from replay_impl.apis.threads.requests import RunRequest
 from replay_impl.apis.threads.runs import CANCELED
-from replay_impl.apis.threads.tenancy import caller_headers, id_at_agent
+from replay_impl.apis.threads.tenancy import caller_headers, id_at_agent, unused_id
 from replay_impl.apis.threads.upstream import Agent
 from replay_impl.base.encoded import embed, encode, stored, unparsed_fields
 from replay_impl.base.problems import Problem, brief, not_found, unavailable
@@ -155,20 +155,33 @@ class Driver:
         sequence = thread.sequence if thread else 0
         compared_hash = thread.hash if thread else None
         events = [request.event(folded.messages() if folded else [], sequence + 1)]
+        is_new_to_agent = thread is None or attributes_of(thread.listing).get("id_at_agent", "") is None
+        chosen = {"id_at_agent": await self._choose_id(lease.key)} if is_new_to_agent else {}
 
         def plan(current: Current) -> Change:
             if (current.stream.hash if current.stream else None) != compared_hash:
                 raise _ThreadChanged
             change = record(current, events, origin.principal.user)
-            return replace(change, listing=replace(change.listing, label=DRIVEN))
+            attributes = {**change.listing.attributes, **chosen}
+            return replace(change, listing=replace(change.listing, label=DRIVEN, attributes=attributes))
 
         return await lease.take(plan, wanted_marks(events))
 
+    async def _choose_id(self, key: StreamKey) -> str:
+        """The agent may remember a deleted thread of the same id, which may have been another user's."""
+        if await self._services.ledger.tombstones(key):
+            return unused_id()
+        return self._usual_id(key)
+
+    def _usual_id(self, key: StreamKey) -> str:
+        return id_at_agent(key) if self._settings.agent_scope_threads else key.id
+
     def _body_for_agent(self, thread: Stream, body: bytes) -> bytes:
-        if not self._settings.agent_scope_threads or began_in_format_1(thread.listing):
+        known_as = attributes_of(thread.listing).get("id_at_agent") or self._usual_id(thread.key)
+        if known_as == thread.key.id or began_in_format_1(thread.listing):
             return body
         request: wire.RunAgentInput = unparsed_fields(stored(body))
-        request["threadId"] = id_at_agent(thread.key)
+        request["threadId"] = known_as
         return encode(request)
 
     async def _drive(self, lease: Lease, thread: Stream, outgoing: _Outgoing, slot: ExitStack) -> None:

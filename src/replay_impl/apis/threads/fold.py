@@ -101,4 +101,5 @@ def _blank(owner: str | None, now: int, *, scoped: bool) -> Listing:
     }
     if scoped:
         attributes["scoped"] = True
+        attributes["id_at_agent"] = None
     return Listing("idle", owner=owner, sort_time=now, attributes=attributes)

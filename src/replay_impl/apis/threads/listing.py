@@ -38,6 +38,8 @@ class Attributes(TypedDict):
     """The sequence of the first event that gave the thread a state."""
     scoped: NotRequired[bool]
     """The agent knows the thread by a mapped id. Threads that began in format 1 lack this."""
+    id_at_agent: NotRequired[str | None]
+    """None until the thread first reaches the agent. Threads that began before format 3 lack this."""
     lease: NotRequired[object]
 
 

@@ -80,7 +80,7 @@ class ThreadDerivation(Derivation[wire.RecordedThreadEvent]):
     api = THREADS
     version = 2
     carries_owner = True
-    carried_attributes = ("lease", "scoped")
+    carried_attributes = ("lease", "scoped", "id_at_agent")
 
     def marks_read(self, events: Sequence[Recorded]) -> Collection[str]:
         return wanted_marks(events)

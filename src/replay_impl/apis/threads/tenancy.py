@@ -1,4 +1,4 @@
-"""Keeps tenants apart at the agent, which may hold a memory for each thread id."""
+"""Keeps threads apart at the agent, which may hold a memory for each thread id."""
 
 import uuid
 from hashlib import sha256
@@ -16,6 +16,10 @@ def id_at_agent(key: StreamKey) -> str:
         return key.id
     digest = sha256(f"{key.tenant}/{key.id}".encode()).digest()
     return _with_check(uuid.UUID(bytes=digest[:16], version=4))
+
+
+def unused_id() -> str:
+    return _with_check(uuid.uuid4())
 
 
 def _with_check(value: uuid.UUID) -> str:
