@@ -32,6 +32,23 @@ def test_a_mask_hides_options_and_output_but_the_process_gets_them(tmp_path):
         server.cli("verify")
 
 
+def test_the_export_of_an_open_run_holds_no_masked_option(tmp_path):
+    with Server(tmp_path, mask=r"/sk-\d{12}/", jobs=False) as server:
+        client = Client(server)
+        configuration = Configuration(client, "")
+        run = client.post(f"{configuration.path}/runs", {"input_sheet_names": ["sk-123456789012"]}).json()
+        stream = f"/api/v1/ledger/streams/runs/{run['run_id']}"
+        exported = client.colleague(role="viewer").get(f"{stream}/export").text
+        assert "[masked]" in exported
+        assert "sk-1" not in exported + server.cli("export").stdout
+    (tmp_path / "run.ndjson").write_text(exported)
+    restored = server.sibling(data_dir=tmp_path / "restored", jobs=True)
+    restored.cli("import", tmp_path / "run.ndjson")
+    with restored:
+        ending = client.via(restored).sse(f"{stream}/events", stream=True)[-1].json
+    assert "lacks its masked options" in ending["payload"]["failure"]["message"]
+
+
 def test_a_build_takes_uv_settings_from_its_configuration_but_not_from_above(tmp_path):
     """uv refuses to work under a `required-version` that it does not meet, and names it."""
     project = '[project]\nname = "p"\nversion = "1"\n'

@@ -58,8 +58,8 @@ class RunAttributes(TypedDict):
     tally: Tally
     job: NotRequired[RunOptions | BuildOptions]
     """What the server is to execute. A run that is recorded from elsewhere has none."""
-    unmasked_job: NotRequired[RunOptions]
-    """The options as they were sent, if a mask changed them. They are kept until the run ends."""
+    unmasked_job: NotRequired[RunOptions | None]
+    """The options as they were sent, if a mask changed them, until the run ends. An export has None."""
     build: NotRequired[BuildState]
     """The build of that job."""
     claimed_at: NotRequired[int]

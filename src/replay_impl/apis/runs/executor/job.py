@@ -102,7 +102,11 @@ class Job:
             home=builds_folder(settings, self._key.tenant, attributes["place"]),
             journal=self._journal,
         )
-        job = attributes.get("unmasked_job") or attributes["job"]
+        job = attributes.get("unmasked_job", attributes["job"])
+        if job is None:
+            raise RunFailure(
+                "interrupted", "The run was restored from an export, which lacks its masked options."
+            )
         only_build = self._key.api == BUILDS
         async with builder.ready(force=job["force_rebuild"], announced=only_build) as build:
             if only_build:
