@@ -48,7 +48,7 @@ SHAPES = {
             "ver": "2.0",
         },
         DIRECTORY,
-        [{"iss": f"https://sts.windows.net/{DIRECTORY}/"}, {"scp": "User.Read"}],
+        [{"iss": f"https://sts.windows.net/{DIRECTORY}/"}, {"scp": "User.Read"}, {"roles": None}],
     ),
     "Auth0": (
         {
@@ -140,6 +140,13 @@ def documented(name):
     return dict(line.split("=", 1) for line in shlex.split(block))
 
 
+# Other forms in which an issuer writes the same administrator's token.
+VARIANTS = {
+    "Keycloak": [{"organization": {"acme": {"id": USER}}}, {"organization": [{"acme": {}}]}],
+    "Entra": [{"scp": None, "idtyp": "app"}],
+}
+
+
 @pytest.mark.parametrize("name", SHAPES)
 def test_the_documented_settings_admit_a_member_and_no_outsider(serve, issuer, monkeypatch, name):
     claims, tenant, outsiders = SHAPES[name]
@@ -152,8 +159,10 @@ def test_the_documented_settings_admit_a_member_and_no_outsider(serve, issuer, m
         key = "new" if name == "Supabase" else "old"  # Supabase signs with ES256.
         return Client(server, token=sign(claims | {"exp": time.time() + 600} | changes, key))
 
-    me = holder({}).get("/api/v1/access/me").json()
-    assert (me["user"], me["tenant_id"], me["role"], me["scopes"]) == (USER, tenant, "admin", list(SCOPES))
+    for changes in [{}, *VARIANTS.get(name, [])]:
+        me = holder(changes).get("/api/v1/access/me").json()
+        assert (me["user"], me["tenant_id"], me["role"]) == (USER, tenant, "admin")
+        assert me["scopes"] == list(SCOPES)
     record(holder({}), "run", frames(1))
     holder({}).delete("/api/v1/ledger/streams/workflows/run")
     for changes in [*outsiders, {"aud": "another-api"}, {"iss": "https://other.example.com"}]:

@@ -33,7 +33,7 @@ async def get_json(url: str) -> Mapping[str, Any]:
 
 
 async def post_form(
-    url: str, form: Mapping[str, str], headers: Mapping[str, str]
+    url: str, form: Mapping[str, str | list[str]], headers: Mapping[str, str]
 ) -> tuple[int, Mapping[str, Any]]:
     """A redirect is not followed, as it would take the client's secret elsewhere."""
     return await _request("POST", url, data=form, headers=headers, allow_redirects=False)

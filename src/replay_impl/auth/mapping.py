@@ -37,7 +37,7 @@ def _tenants(claims: Claims, settings: AccessSettings) -> tuple[str, ...]:
     def refusal(reason: str) -> Problem:
         return unauthorized("invalid_token", f"The token's {settings.tenant_claim} claim {reason}.")
 
-    claim = find_claim(claims, settings.tenant_claim)
+    claim = _names_of_organisations(find_claim(claims, settings.tenant_claim))
     uuids = as_uuids(words(claim))
     # Else whoever may choose an organisation's name could choose another organisation's UUID.
     if any(is_named_tenant(tenant) for tenant in uuids):
@@ -50,6 +50,16 @@ def _tenants(claims: Claims, settings: AccessSettings) -> tuple[str, ...]:
     if any(as_uuids([name]) for name in names):
         raise refusal("must hold either UUIDs or names, not both")
     return tuple(named_tenant(name) for name in names)
+
+
+def _names_of_organisations(claim: Any) -> Any:
+    """Keycloak writes {"acme": {...}} in place of ["acme"] once it adds an id or attributes."""
+    items = claim if isinstance(claim, list) else [claim]
+    if all(
+        isinstance(item, dict) and all(isinstance(each, dict) for each in item.values()) for item in items
+    ):
+        return [name for item in items for name in item]
+    return claim
 
 
 def _role(claims: Claims, settings: AccessSettings) -> str:
@@ -67,8 +77,16 @@ def _role(claims: Claims, settings: AccessSettings) -> str:
 
 def _scopes(claims: Claims, settings: AccessSettings) -> frozenset[str]:
     scopes: set[str] = set()
-    for name in words(find_claim(claims, settings.scope_claim)):
+    for name in words(_first_claim(claims, settings.scope_claim)):
         scopes.update(settings.scope_map.get(name, [name]))
     if scopes.isdisjoint(SCOPES):
         scopes.update(settings.default_scopes)
     return frozenset(scopes)
+
+
+def _first_claim(claims: Claims, names: str) -> Any:
+    for name in [names, *names.split(",")]:  # One name may hold a comma itself.
+        claim = find_claim(claims, name.strip())
+        if claim is not None:
+            return claim
+    return None

@@ -86,7 +86,7 @@ class AccessSettings(Topic):
     default_role: RoleName = "viewer"
     """The role of a token that names none."""
     scope_claim: str = "scope"
-    """The claim that holds the scopes, as words or as a list."""
+    """The claim that holds the scopes, as words or as a list. Of several, as in `scp,roles`, the first."""
     scope_map: ScopeMap = Field(default={})
     """The issuer's scope names, as `theirs=ours,...`."""
     default_scopes: Words = Field(default=[])
@@ -98,7 +98,7 @@ class AccessSettings(Topic):
     sign_in_scope: str = "openid profile email"
     """The scopes that the viewer asks the issuer for."""
     sign_in_parameters: Pairs = Field(default={})
-    """More parameters for the issuer's sign-in page, as `name=value,...`."""
+    """More parameters for the sign-in page, as `name=value,...`. `resource` goes with the code too."""
     sign_in_token: Literal["access_token", "id_token"] = "access_token"
     """Which of the issuer's tokens the viewer uses. `id_token` makes the client id an accepted audience."""
 

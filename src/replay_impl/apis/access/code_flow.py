@@ -47,13 +47,15 @@ class CodeFlow:
 
     async def redeem(self, *, code: str, code_verifier: str, redirect_uri: str) -> str:
         """The token that the issuer gives for a code. It is not yet verified."""
-        form = {
+        form: dict[str, str | list[str]] = {
             "grant_type": "authorization_code",
             "client_id": self._client_id,
             "code": code,
             "code_verifier": code_verifier,
             "redirect_uri": redirect_uri,
         }
+        if "resource" in self._settings.sign_in_parameters:  # RFC 8707: this one decides the audience.
+            form["resource"] = self._settings.sign_in_parameters["resource"]
         with _issuer_failure_as_503():
             status, answer = await self._post_as_client(form)
             if status == 429 or status >= 500:
@@ -69,7 +71,7 @@ class CodeFlow:
             )
         return token
 
-    async def _post_as_client(self, form: dict[str, str]) -> tuple[int, Mapping[str, Any]]:
+    async def _post_as_client(self, form: dict[str, str | list[str]]) -> tuple[int, Mapping[str, Any]]:
         discovery = await self._discover()
         headers = {"Accept": "application/json"}
         if self._settings.sign_in_client_secret:
@@ -79,8 +81,8 @@ class CodeFlow:
                 form["client_secret"] = secret
             else:
                 # Okta refuses a client that names itself in both the header and the form.
-                client_id = form.pop("client_id")
-                pair = f"{quote(client_id, safe='')}:{quote(secret, safe='')}"
+                del form["client_id"]
+                pair = f"{quote(self._client_id, safe='')}:{quote(secret, safe='')}"
                 headers["Authorization"] = f"Basic {b64encode(pair.encode()).decode()}"
         self._count_request()
         return await issuer_http.post_form(issuer_http.endpoint(discovery, "token_endpoint"), form, headers)
