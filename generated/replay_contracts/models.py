@@ -2197,7 +2197,7 @@ class PartialSuccess(Model):
 
 class OtlpLogsResponse(Model):
     """
-    Empty when every record was taken.
+    Empty when every record was taken whole.
     """
 
     partialSuccess: PartialSuccess | None = None
@@ -2210,7 +2210,7 @@ class PartialSuccess1(Model):
 
 class OtlpTracesResponse(Model):
     """
-    Empty when every span was taken.
+    Empty when every span was taken whole.
     """
 
     partialSuccess: PartialSuccess1 | None = None

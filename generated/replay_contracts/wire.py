@@ -2223,7 +2223,7 @@ class OtlpLogsResponsePartialSuccess(TypedDict):
 
 
 class OtlpLogsResponse(TypedDict):
-    """Empty when every record was taken."""
+    """Empty when every record was taken whole."""
 
     partialSuccess: NotRequired[OtlpLogsResponsePartialSuccess]
 
@@ -2303,7 +2303,7 @@ class OtlpTracesResponsePartialSuccess(TypedDict):
 
 
 class OtlpTracesResponse(TypedDict):
-    """Empty when every span was taken."""
+    """Empty when every span was taken whole."""
 
     partialSuccess: NotRequired[OtlpTracesResponsePartialSuccess]
 
