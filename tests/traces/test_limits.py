@@ -17,8 +17,8 @@ from tests.support.server import Server
 from tests.support.traces import PROTOBUF, TRACE, execution, send, span, spans_request, stored_events
 
 BODY, SPANS = Settings().max_otlp_bytes, Settings().max_spans_per_request
-# Parsed whole, the floods below would take 1 to 10 GB.
-HEADROOM = 400 * MIB
+# Parsed whole, the floods below would take 2 to 20 GB.
+HEADROOM = 12 * BODY
 IDS = b"\x0a\x10" + bytes.fromhex(TRACE) + b"\x12\x08" + (1).to_bytes(8)
 
 

@@ -1,7 +1,6 @@
 """Reads request bodies within the limits, and checks JSON ones against the contract."""
 
 import asyncio
-import gc
 import time
 from collections.abc import AsyncIterator, Callable
 from functools import partial
@@ -155,8 +154,6 @@ class JsonBody:
         return self._read(call, raw if raw or self._required else b"{}")
 
     def _read(self, call: Call, raw: bytes) -> Any:
-        if len(raw) > HUGE_BYTES:
-            gc.collect()  # An earlier refusal's traceback may hold its body in a cycle.
         try:
             call.body = jsontext.compact(raw.removeprefix(b"\xef\xbb\xbf"))
             _let_others_run(raw)

@@ -114,6 +114,7 @@ class Envelope:
             pass
         except (Exception, asyncio.CancelledError) as error:
             problem = as_problem(error, scope)
+            _forget_frames(error)
             if not status:
                 refuse = self._refusals.get(call.operation_id or "", problem_response)
                 await refuse(call, problem)(scope, receive, send_with_headers)
@@ -122,6 +123,12 @@ class Envelope:
         if access_log.isEnabledFor(logging.INFO):
             _log_request(call, status or CLIENT_LEFT, time.perf_counter() - arrived)
         return None
+
+
+def _forget_frames(error: BaseException | None) -> None:
+    """They hold the body, in a cycle that would wait for the garbage collector."""
+    while error:
+        error.__traceback__, error = None, error.__context__
 
 
 def _make_location_relative(start: Message, scope: Scope) -> None:

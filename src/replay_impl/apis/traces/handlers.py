@@ -17,6 +17,7 @@ from replay_impl.apis.traces.otlp.encoding import Signal
 from replay_impl.base.metrics import EVENTS
 from replay_impl.base.problems import Problem, brief
 from replay_impl.ledger import Append
+from replay_impl.server.bodies import T as T
 from replay_impl.server.bodies import body_chunks, parse_in_turn
 from replay_impl.server.budget import SMALL_BYTES
 from replay_impl.server.call import Call
