@@ -113,7 +113,7 @@ def write_checkpoint(settings: Settings, selection: Selection, output: Path | No
     async def run() -> None:
         async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             streams = selection.streams(ledger, "Reading heads")
-            await _write(checkpoint.write(selection.tombstones(ledger), streams), output)
+            await _write(checkpoint.write(selection.tombstones(ledger), streams, ledger), output)
 
     asyncio.run(run())
 
