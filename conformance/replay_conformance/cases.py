@@ -100,7 +100,8 @@ def valid_values(schema: Json) -> list[Any]:
 def invalid_values(schema: Json) -> list[Any]:
     beyond = [schema[bound] + step for bound, step in (("minimum", -1), ("maximum", 1)) if bound in schema]
     is_typed = schema.get("type") in ("integer", "number", "boolean") or schema.get("format") in TIMES
-    return beyond + (["nonsense"] if is_typed or "enum" in schema else [])
+    nearly = ["5abc", "1.5"] if schema.get("type") == "integer" else []
+    return beyond + nearly + (["nonsense"] if is_typed or "enum" in schema else [])
 
 
 def objects_in(value: Any) -> Iterator[Json]:

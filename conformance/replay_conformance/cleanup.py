@@ -12,7 +12,7 @@ CLEANUP_SECONDS = 30
 
 async def clean_up(config: Config, probes: list[Probe]) -> list[str]:
     """Gives a note if anything is left."""
-    writers = [probe for probe in probes if probe.data.writes]
+    writers = [probe for probe in probes if probe.data.writes and probe.undo]
     left = {probe.prefix: len(probe.undo) for probe in writers}
     if not config.keep:
         with suppress(TimeoutError, Unanswered, CannotTest):

@@ -100,7 +100,7 @@ def check(
         Path | None, _option("A TOML file: ids, addresses, limits and waivers.", variable="CONFIG")
     ] = None,
     header: Annotated[list[str] | None, _option("'NAME: VALUE', sent with every request.")] = None,
-    waive: Annotated[list[str] | None, _option("'ID=REASON', with a known violation's id.")] = None,
+    waive: Annotated[list[str] | None, _option("'ID=REASON', for a known violation or skip.")] = None,
     rate: Annotated[float | None, _option("Requests a second, at most.", default="100")] = None,
     timeout: Annotated[float | None, _option("Seconds for one request.", default="10")] = None,
     time_limit: Annotated[float | None, _option("Seconds for all the checks.", default="600")] = None,
@@ -110,7 +110,7 @@ def check(
     junit: Annotated[Path | None, _option("Write JUnit XML here.")] = None,
     json_: Annotated[Path | None, _option("Write JSON here.", "--json")] = None,
     html: Annotated[Path | None, _option("Write one HTML file here.")] = None,
-    verbose: Annotated[bool, _option("Show the passed checks too.", "--verbose", "-v")] = False,
+    verbose: Annotated[bool, _option("Show the passed and skipped checks too.", "--verbose", "-v")] = False,
     list_: Annotated[bool, _option("Print the requirements, and check nothing.", "--list")] = False,
     reader_token: Annotated[str | None, _option("One that may not write.", variable="READER_TOKEN")] = None,
     basic: Annotated[str | None, _option("USER:PASSWORD, in place of a token.", variable="BASIC")] = None,
@@ -123,16 +123,18 @@ def check(
     oauth_scope: Annotated[str | None, _option("The scopes to ask for.")] = None,
     client_cert: Annotated[str | None, _option("A PEM file of the client's certificate.")] = None,
     client_key: Annotated[str | None, _option("Its key, if that is in another file.")] = None,
-    baseline: Annotated[str | None, _option("An earlier --json report, whose violations are known.")] = None,
+    baseline: Annotated[
+        str | None, _option("An earlier --json report, whose violations and skips are known.")
+    ] = None,
     fail_on_skip: Annotated[
-        bool | None, _option("Exit with 1 if anything was skipped or partly checked.", "--fail-on-skip")
+        bool | None, _option("Exit with 1 for a skip or a partial check with no waiver.", "--fail-on-skip")
     ] = None,
     fail_fast: Annotated[bool | None, _option("Stop at the first failure.", "--fail-fast")] = None,
     version: Annotated[bool, _option("Print the version.", "--version")] = False,
 ) -> None:
     """Check whether a deployment keeps the contracts. It only reads, unless you allow writes.
 
-    Exits with 0 if it conforms, 1 if it does not, and 2 if it could not be tested.
+    Exits with 0 if it found no violation, 1 if it found one, and 2 if it could not be tested.
 
     `replay-conformance fixtures OUT` writes the suite's recordings as files, for you to load.
     """
@@ -140,14 +142,16 @@ def check(
         print(f"replay-conformance {metadata.version(DISTRIBUTION)}")
         return
     try:
-        from replay_conformance.apis import REQUIREMENTS
         from replay_conformance.reports import files, terminal
         from replay_conformance.runner import Runner, selected
     except ImportError as missing:
         raise CannotTest(missing_extra("conformance", "replay-conformance", missing)) from None
 
     if list_:
-        for requirement in REQUIREMENTS.values():
+        # Unless a profile is named, it lists both.
+        for requirement in selected(
+            load_config(None, url="http://unused", profile=profile or "full", apis=api, only=only)
+        ):
             head = f"{requirement.id:24} {requirement.level:6} {requirement.profile}"
             print(f"{head} {requirement.sentence} [{requirement.source}]")
         return

@@ -11,6 +11,8 @@ from urllib.parse import urlsplit
 
 import msgspec
 
+from replay_contracts.documents import operations
+
 APIS = ("workflows", "executions", "sessions", "runs", "threads")
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 
@@ -134,9 +136,8 @@ class Config(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def api_names() -> list[str]:
-    from replay_conformance import apis  # Its modules import this one.
-
-    return list(apis.APIS)
+    """Those of the contracts, the published ones first."""
+    return list(dict.fromkeys([*APIS, *sorted(each.api for each in operations())]))
 
 
 def read_text(file: Path) -> str:

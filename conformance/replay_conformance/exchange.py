@@ -153,6 +153,9 @@ class Exchange:
                 words.append(f"-H {shlex.quote(f'{name}: {value}')}")
         if self.sent_body is not None:
             text = self.sent_body.decode(errors="replace")
+            if len(text) < MAX_CURL_BODY and not (text.isprintable() and text.encode() == self.sent_body):
+                octal = "".join(f"\\{byte:03o}" for byte in self.sent_body)
+                return f"printf '{octal}' | {' '.join(words)} --data-binary @-"
             words.append(
                 f"--data-binary {shlex.quote(text) if len(text) < MAX_CURL_BODY else '@large-body.json'}"
             )

@@ -21,6 +21,12 @@ class Finding:
         text = f"{operation}\n{self.case}\n{self.mismatch.signature}"
         return sha256(text.encode(errors="replace")).hexdigest()[:8]
 
+    @property
+    def cause(self) -> str:
+        """The same for one complaint about one request, whichever check makes it."""
+        sent = self.exchange and (self.exchange.method, self.exchange.url, self.exchange.sent_headers)
+        return repr((sent, self.mismatch.signature, self.mismatch.expected))
+
 
 @dataclass
 class Findings:
@@ -29,11 +35,28 @@ class Findings:
     """What the unchecked parts need."""
     parts_checked: int = 0
     parts_lacking: int = 0
+    blocked_by: str = ""
+    misshapen: bool = False
+    """All that it found is that an answer broke the contract, so that it could not be read."""
+    unanswered: bool = False
+    error: tuple[str, Exchange | None] | None = None
+    """A fault of the suite's own, and the last exchange before it."""
 
     def add(self, mismatch: Mismatch, exchange: Exchange | None, case: str = "") -> None:
         for each in (mismatch, *mismatch.others):
             finding = Finding(each, exchange, case)
             self.found.setdefault(finding.key, finding)
+
+    def take_faults_of(self, other: "Findings") -> None:
+        """Add what the same check found on other data."""
+        self.error = self.error or other.error
+        if other.found and not self.found:
+            self.misshapen = other.misshapen
+        elif self.misshapen and other.found and not other.misshapen:
+            self.found, self.misshapen = {}, False
+        elif other.misshapen:
+            return
+        self.found = other.found | self.found
 
     def gap(self, need: str) -> None:
         if need not in self.gaps:

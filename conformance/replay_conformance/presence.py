@@ -1,22 +1,27 @@
 """First contact with an API: is it there, is it broken, and has it anything to read?"""
 
+from collections.abc import Awaitable
+from contextlib import suppress
+
 from replay_conformance.config import CannotTest
 from replay_conformance.exchange import Exchange
 from replay_conformance.probe import SHAPE_ERRORS, Probe, Subject, operation
 from replay_conformance.recordings import alike
 from replay_conformance.requirements import Api
+from replay_conformance.results import ABSENT as ABSENT
 from replay_conformance.results import ApiReport
 from replay_conformance.verdicts import Lacks, Mismatch, Unanswered, show
-
-ABSENT = "this API, which the server does not have"
 
 
 async def meet(api: Api, probe: Probe) -> tuple[ApiReport, Subject]:
     """Raises CannotTest for a wrong address or credential, which is no fault of the server."""
-    if not api.read:
-        return ApiReport(api.name, "checked"), Subject({})
     place = f"{probe.base_url} ({api.name})"
-    first = await _first_contact(api, probe, place)
+    if not api.read:
+        if api.knock:
+            with suppress(Lacks):
+                await _first_contact(probe, place, api.knock(probe))
+        return ApiReport(api.name, "checked"), Subject({})
+    first = probe.data.unknown = await _first_contact(probe, place, api.glance(probe, probe.unused_id()))
     if 300 <= first.status < 400 or (first.ok and "json" not in first.media_type):
         why = f"It answers {first.status} {first.media_type or 'with no type'}, which is not this API."
         return ApiReport(api.name, "absent", why), Subject({}, lacking=ABSENT)
@@ -42,9 +47,9 @@ async def meet(api: Api, probe: Probe) -> tuple[ApiReport, Subject]:
     return ApiReport(api.name, "no data", f"It needs {nothing.lacking}"), nothing
 
 
-async def _first_contact(api: Api, probe: Probe, place: str) -> Exchange:
+async def _first_contact(probe: Probe, place: str, request: Awaitable[Exchange]) -> Exchange:
     try:
-        first = probe.data.unknown = await api.glance(probe, probe.unused_id())
+        first = await request
     except Unanswered as silence:
         raise CannotTest(f"{place} gave no answer: {silence.seen}") from None
     if first.status == 401:
@@ -67,7 +72,7 @@ async def _is_absent(api: Api, probe: Probe, first: Exchange) -> bool:
         return False
     if any(name and operation(name).api == api.name for name in probe.answered):
         return False
-    nowhere = await probe.send(Exchange("GET", f"{probe.base_url}/{probe.unused_id()}", probe.headers()))
+    nowhere = await probe.nowhere("GET")
     if first.status == 403:  # Some gateways answer so for a path that they do not route.
         return probe.has_credential and alike(first, nowhere)
     return first.status == 405 or alike(first, nowhere) or "json" not in first.media_type

@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import count
@@ -56,6 +56,10 @@ class Subject:
     """About how many events it has, if a list said so."""
     lacking: str = ""
     """If there is no recording to read, what would give one."""
+    alone: bool = False
+    """A check that reads every sample reads only this one."""
+    loaded_as: str = ""
+    """The id that its events were made for, if the server chose another."""
 
     @classmethod
     def of_stream(cls, ids: dict[str, str], stream: dict[str, Any]) -> "Subject":
@@ -74,6 +78,7 @@ class Data:
     refusal: str = ""
     """Why the recording route cannot be used."""
     writes: int = 0
+    requests: int = 0
 
 
 @dataclass
@@ -96,6 +101,8 @@ class Probe:
     data: Data = field(default_factory=Data)
     notes: list[str] = field(default_factory=list)
     recalled: dict[str, Exchange] = field(default_factory=dict)
+    failed: set[str] = field(default_factory=set)
+    """The requirements that were broken so far."""
 
     @property
     def base_url(self) -> str:
@@ -129,6 +136,16 @@ class Probe:
             self.findings.add(mismatch, self.last, case)
             if isinstance(mismatch, Unanswered) or self.config.stops_at_first_violation:
                 raise Stop(mismatch) from None
+
+    @contextmanager
+    def apart(self) -> Iterator[Findings]:
+        """Gives what is found inside, and keeps that out of the check's findings."""
+        overall, self.findings = self.findings, Findings()
+        try:
+            with suppress(Stop), self.noting():
+                yield self.findings
+        finally:
+            self.findings = overall
 
     def wants(self, found: Any, need: str) -> bool:
         """Without what is wanted, the requirement is only partly checked."""
@@ -206,7 +223,9 @@ class Probe:
         return exchange
 
     async def send(self, exchange: Exchange, reading: Reading | None = None) -> Exchange:
+        needs(exchange.method in SAFE_METHODS or self.config.allow_writes, "--allow-writes")
         self.last = exchange
+        self.data.requests += 1
         try:
             await self.transport.send(exchange, reading or Reading())
         finally:
@@ -219,6 +238,12 @@ class Probe:
             self.data.writes += 1
             self.recalled.clear()
         return exchange
+
+    async def nowhere(self, method: str) -> Exchange:
+        """The answer for a path that no server has."""
+        answer = await self.send(Exchange(method, f"{self.base_url}/{self.unused_id()}", self.headers()))
+        answer.status_was_expected = answer.status == 501
+        return answer
 
     async def read(self, name: str, /, **parameters: Any) -> Any:
         """The JSON of an operation on the subject, which must succeed."""

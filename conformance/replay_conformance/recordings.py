@@ -1,7 +1,8 @@
 """Gets the recordings that checks read: it finds loaded fixtures, records its own, or takes listed ones."""
 
+import json
 import re
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,12 +12,13 @@ from replay_conformance import seed_command
 from replay_conformance.config import CannotTest
 from replay_conformance.exchange import Exchange
 from replay_conformance.fixtures import EventsFor, Fixture
-from replay_conformance.probe import Probe, Subject, operation
-from replay_conformance.verdicts import Lacks, needs
+from replay_conformance.probe import SHAPE_ERRORS, Probe, Subject, operation
+from replay_conformance.verdicts import Lacks, Mismatch, needs
 
 Ids = dict[str, Any]
 Suits = Callable[[Subject], Awaitable[Any]]
 BATCH_EVENTS = 500
+_BATCH_BYTES = 900_000  # Many proxies take a body of 1 MiB at most.
 MAX_SAMPLES = 4
 # Longer recordings are read only by the checks of length.
 MAX_SAMPLE_SIZE = 300
@@ -44,6 +46,25 @@ def alike(one: Exchange, other: Exchange) -> bool:
         return exchange.status, exchange.media_type, re.sub(r"[\w-]*\d[\w-]*", "", text)
 
     return form(one) == form(other)
+
+
+def _renamed(events: list[Any], old: str, new: str) -> list[Any]:
+    """As a server holds them that chose its own id. What was only derived from the old id stays."""
+    return events if old == new else json.loads(json.dumps(events).replace(json.dumps(old), json.dumps(new)))
+
+
+def _batches(events: list[Any]) -> Iterator[list[Any]]:
+    batch: list[Any] = []
+    size = 0
+    for event in events:
+        length = len(json.dumps(event))
+        if batch and (len(batch) == BATCH_EVENTS or size + length > _BATCH_BYTES):
+            yield batch
+            batch, size = [], 0
+        batch.append(event)
+        size += length
+    if batch:
+        yield batch
 
 
 def shortlist(found: list[Subject]) -> list[Subject]:
@@ -100,14 +121,16 @@ class Recordings:
         """A new recording of the suite's own."""
         events_for = events_for or self.events_for
         needs(probe.config.allow_writes, "--allow-writes")
+        name = probe.unused_id()
+        events = events_for(name)
+        if self.read and not probe.data.refusal:
+            await self.glance(probe, name)  # A cache may keep this 404.
         if probe.config.seed_command:
-            name = probe.unused_id()
-            name = await seed_command.run(probe.config, "create", self.name, name, events_for(name))
+            given = await seed_command.run(probe.config, "create", self.name, name, events)
             probe.data.writes += 1
             probe.recalled.clear()
-            return Subject(self.ids_for(probe, probe.own(self.name, name)), events_for(name))
-        name = probe.own(self.name, probe.unused_id())
-        events = events_for(name)
+            return self._subject(probe, probe.own(self.name, given), events, name)
+        probe.own(self.name, name)
         try:
             await self.append(probe, name, events)
         except Lacks as refusal:
@@ -115,6 +138,15 @@ class Recordings:
                 raise
             return await self._seed_simpler(probe, events_for, refusal)
         return Subject(self.ids_for(probe, name), events)
+
+    def _subject(self, probe: Probe, name: str, events: list[Any], loaded_as: str) -> Subject:
+        return Subject(self.ids_for(probe, name), _renamed(events, loaded_as, name), loaded_as=loaded_as)
+
+    def later_events(self, begun: Subject, count: int) -> list[Any]:
+        """The rest of a recording that was seeded with the first `count` of its usual events."""
+        name = self.name_in(begun.ids)
+        made_for = begun.loaded_as or name
+        return _renamed(self.events_for(made_for)[count:], made_for, name)
 
     async def _seed_simpler(self, probe: Probe, events_for: EventsFor, refusal: Lacks) -> Subject:
         assert self.fallbacks
@@ -131,12 +163,12 @@ class Recordings:
         if probe.config.seed_command:
             needs(seed_command.can_append(probe.config), "a `seed_command` with `{action}`, to append")
             await seed_command.run(probe.config, "append", self.name, name, events)
+            probe.recalled.clear()
             return
         if probe.data.refusal:
             raise Lacks(probe.data.refusal)
-        for start in range(0, len(events), BATCH_EVENTS):
-            batch = self.recording(probe, name, events[start : start + BATCH_EVENTS])
-            answer = await probe.call(self.record, **batch)
+        for batch in _batches(events):
+            answer = await probe.call(self.record, **self.recording(probe, name, batch))
             if answer.ok or (probe.config.full and answer.status < 500):
                 answer.expect()
                 continue
@@ -175,7 +207,7 @@ class Recordings:
         name = probe.config.of(self.name).fixture_ids.get(fixture.name, fixture.id)
         answer, unknown = await self.glance(probe, name), probe.data.unknown
         if (answer.ok or answer.status == 409) and not (unknown and alike(answer, unknown)):
-            return Subject(self.ids_for(probe, name), fixture.events_for(name))
+            return self._subject(probe, name, fixture.events_for(fixture.id), fixture.id)
         return None
 
     async def listed(self, probe: Probe) -> list[Subject]:
@@ -190,11 +222,13 @@ class Recordings:
     async def samples(self, probe: Probe) -> list[Subject]:
         """What a general check reads: the subject, and the other fixtures or else other listed recordings."""
         found = [probe.subject] if probe.ids else []
+        if probe.subject.alone:
+            return found
         for fixture in self.fixtures:
             if fixture.sampled:
                 with suppress(Lacks):
                     found.append(await self.fixture(probe, fixture.name))
-        if len(found) == 1 and not probe.config.of(self.name).id:
+        if len(found) == 1 and not probe.subject.recorded and not probe.config.of(self.name).id:
             found += [subject for subject in await self.listed(probe) if subject.size <= MAX_SAMPLE_SIZE]
         return list({self.name_in(subject.ids): subject for subject in found}.values())
 
@@ -228,6 +262,9 @@ class Recordings:
             if (await self.glance(probe, given)).status == 404:
                 raise CannotTest(f"The id {given!r} under [{self.name}] in --config is 404 to this token.")
             return Subject(self.ids_for(probe, given))
+        # Before the suite's own recordings crowd the others out. With those it can do without a list.
+        with suppress(Mismatch, *SHAPE_ERRORS):
+            await self.listed(probe)
         lacking = []
         for name in ("main", "other") if self.fixtures else ():
             try:

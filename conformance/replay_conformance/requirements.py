@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import wraps
 
+from replay_conformance.exchange import Exchange
 from replay_conformance.findings import Findings
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.recordings import Ids as Ids
@@ -34,6 +35,10 @@ class Api(Recordings):
     """
 
     requirements: list[Requirement] = field(default_factory=list)
+    knock: Callable[[Probe], Awaitable[Exchange]] | None = field(default=None, kw_only=True)
+    """For an API with no recordings, a request that shows whether its address and credential work."""
+    on_request: bool = field(default=False, kw_only=True)
+    """Under `core`, it is checked only if it is named."""
 
     def must(
         self, name: str, sentence: str, profile: str = "core", level: str = "MUST", source: str = OUR_READING

@@ -13,9 +13,19 @@ from replay_conformance.credentials import forged, headers_for, own_secret
 from replay_conformance.requirements import Requirement
 from replay_contracts.extras import DISTRIBUTION
 
-Outcome = Literal["passed", "partial", "failed", "warned", "waived", "skipped", "error"]
-OUTCOMES: tuple[Outcome, ...] = ("passed", "partial", "failed", "warned", "waived", "skipped", "error")
+Outcome = Literal["passed", "partial", "failed", "warned", "waived", "blocked", "skipped", "error"]
+OUTCOMES: tuple[Outcome, ...] = (
+    "passed",
+    "partial",
+    "failed",
+    "warned",
+    "waived",
+    "blocked",
+    "skipped",
+    "error",
+)
 VERDICTS = ("conforms", "does not conform", "could not be tested")
+ABSENT = "this API, which the server does not have"
 State = Literal["checked", "no data", "absent", "broken", "not tested", "not selected"]
 _LOOKS_SECRET = re.compile(r"eyJ[\w-]{8,}[\w.-]*|(?:(?<=[Ss]ignature=)|(?<=ticket=))[^&\s'\"]+")
 
@@ -78,16 +88,34 @@ class Result:
     violations: list[Violation] = field(default_factory=list)
     unchecked: str = ""
     """What the parts that were not checked need, whatever the outcome."""
+    excuse: str = ""
+    """Why those parts may stay unchecked, if a waiver says so."""
 
     def lines(self) -> list[str]:
-        if not self.violations:
-            return [f"{name}: {text}" for name, text in self.details.items()]
-        lines = [line for violation in self.violations for line in violation.lines()]
-        return lines + ([f"needs: {self.unchecked}"] if self.unchecked else [])
+        if self.violations:
+            lines = [line for violation in self.violations for line in violation.lines()]
+            lines += [f"needs: {self.unchecked}"] if self.unchecked else []
+        else:
+            lines = [f"{name}: {text}" for name, text in self.details.items()]
+        return lines + ([f"waiver: {self.excuse}"] if self.excuse else [])
 
     @property
     def incomplete(self) -> bool:
-        return self.outcome in ("partial", "skipped") or bool(self.unchecked)
+        return self.outcome in ("partial", "blocked", "skipped") or bool(self.unchecked)
+
+    @property
+    def is_open(self) -> bool:
+        """Not fully checked, and no waiver accepts that."""
+        return self.incomplete and not self.excuse
+
+    @property
+    def needs(self) -> list[str]:
+        return (self.unchecked or self.details.get("needs", "")).split("; ")
+
+    @property
+    def unchecked_id(self) -> str:
+        """What a waiver calls the parts that were not checked."""
+        return f"{self.requirement.id}:{'skipped' if self.outcome in ('blocked', 'skipped') else 'partial'}"
 
 
 @dataclass
@@ -97,6 +125,7 @@ class ApiReport:
     why: str = ""
     ids: list[str] = field(default_factory=list)
     """The recordings that were read."""
+    lacks_fixtures: bool = False
 
 
 @dataclass
@@ -115,6 +144,8 @@ class Report:
     """For each API, how many requirements the profile has, selected or not."""
     fail_on_skip: bool = False
     date: str = field(default_factory=lambda: datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
+    musts: int = 0
+    """How many MUST requirements the profile has for the selected APIs."""
 
     @property
     def version(self) -> str:
@@ -134,13 +165,38 @@ class Report:
             return 1
         if self.obstacles or self.counts["error"]:
             return 2
-        return 1 if self.fail_on_skip and any(result.incomplete for result in self.results) else 0
+        return 1 if self.fail_on_skip and any(result.is_open for result in self.results) else 0
 
     @property
     def verdict(self) -> str:
         if self.exit_code == 1 and not self.counts["failed"]:
             return "was not fully checked"
+        if self.exit_code == 0 and self._musts_with("waived"):
+            return "no new violation found"
+        if self.exit_code == 0 and self.unchecked_musts:
+            return "no violation found"
         return VERDICTS[self.exit_code]
+
+    def _musts_with(self, *outcomes: Outcome) -> list[Result]:
+        return [
+            each for each in self.results if each.requirement.level == "MUST" and each.outcome in outcomes
+        ]
+
+    @property
+    def unchecked_musts(self) -> int:
+        """Those that were left out count too."""
+        checked = [each for each in self._musts_with("passed", "failed", "waived") if not each.incomplete]
+        return max(self.musts - len(checked), 0)
+
+    @property
+    def headline(self) -> str:
+        """The verdict, with the numbers that it must not be read without."""
+        failed, waived = len(self._musts_with("failed")), len(self._musts_with("waived"))
+        numbers = {"broken": failed, "broken but waived": waived, "not fully checked": self.unchecked_musts}
+        told = " and ".join(f"{number} {what}" for what, number in numbers.items() if number)
+        if self.exit_code == 2:
+            return self.verdict
+        return f"{self.verdict}: of {self.musts} MUST requirements, {told or 'all are met'}"
 
     def coverage(self, api: str) -> str:
         counts = count_outcomes(self.results_of(api))

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from replay_conformance import presence
+from replay_conformance._checking import CHANGING as CHANGING
+from replay_conformance._checking import check, check_their_data, check_twice
 from replay_conformance.apis import APIS, REQUIREMENTS
 from replay_conformance.apis.shared import unexpected_server_errors
 from replay_conformance.cleanup import CLEANUP_SECONDS as CLEANUP_SECONDS
@@ -14,22 +16,23 @@ from replay_conformance.config import CannotTest, Config
 from replay_conformance.exchange import Exchange
 from replay_conformance.findings import Finding, Findings
 from replay_conformance.probe import SHAPE_ERRORS as SHAPE_ERRORS
-from replay_conformance.probe import Probe, Stop, Subject
+from replay_conformance.probe import Probe, Subject
 from replay_conformance.requirements import Api, Requirement
 from replay_conformance.results import ApiReport, Outcome, Redactor, Report, Result, Violation
 from replay_conformance.transport import Transport
-from replay_conformance.verdicts import Lacks, Mismatch, Unanswered
+from replay_conformance.verdicts import Mismatch
 from replay_conformance.waivers import Waivers
 from replay_contracts.documents import operations
 
 MAX_UNANSWERED = 3
-CHANGING = "data that holds still: the check failed once, and passed when it was made again"
 
 
 def selected(config: Config) -> list[Requirement]:
     named = {*config.only, *(waiver.partition(":")[0] for waiver in config.waivers)}
     if unknown := named - REQUIREMENTS.keys():
         raise CannotTest(f"There is no requirement {min(unknown)}; --list shows them.")
+    if unknown := set(config.apis) - APIS.keys():
+        raise CannotTest(f"There is no API {min(unknown)!r}. The APIs are {', '.join(APIS)}.")
     if unknown := set(config.operations) - {each.id for each in operations()}:
         raise CannotTest(f"The contracts have no operation {min(unknown)}.")
     return [
@@ -42,7 +45,10 @@ def selected(config: Config) -> list[Requirement]:
 
 
 def _in_profile(config: Config, requirement: Requirement) -> bool:
-    return config.full or requirement.profile == "core" or requirement.id in config.only
+    if config.full or requirement.id in config.only:
+        return True
+    is_wanted = requirement.api in config.apis or not APIS[requirement.api].on_request
+    return requirement.profile == "core" and is_wanted
 
 
 class Runner:
@@ -57,7 +63,7 @@ class Runner:
         self._transport = transport or Transport(config)
         self._redact = Redactor(config, self._transport.issued_tokens)
         self._waivers = Waivers(config)
-        self._silences = 0
+        self._causes: dict[str, str] = {}
         self.report = Report(
             self._redact(config.url), config.profile, config.seed, fail_on_skip=config.fail_on_skip
         )
@@ -65,7 +71,10 @@ class Runner:
     async def run(self) -> Report:
         config, started = self._config, time.monotonic()
         requirements = selected(config)
-        self.report.totals = Counter(each.api for each in REQUIREMENTS.values() if _in_profile(config, each))
+        in_profile = [each for each in REQUIREMENTS.values() if _in_profile(config, each)]
+        chosen_apis = {each.api for each in requirements}
+        self.report.totals = Counter(each.api for each in in_profile)
+        self.report.musts = sum(each.level == "MUST" and each.api in chosen_apis for each in in_profile)
         self.report.apis = {name: ApiReport(name, "not selected") for name in self.report.totals}
         for requirement in requirements:
             self.report.apis[requirement.api].state = "not tested"
@@ -100,7 +109,6 @@ class Runner:
             self._obstacle(str(obstacle))
 
     async def _run_api(self, api: Api, probe: Probe, requirements: list[Requirement]) -> None:
-        contract = REQUIREMENTS[f"{api.code}-CONTRACT"]
         try:
             found, subject = await presence.meet(api, probe)
         except CannotTest as obstacle:
@@ -110,63 +118,61 @@ class Runner:
         except Mismatch as mismatch:
             self.report.apis[api.name] = ApiReport(api.name, "broken", self._redact(mismatch.seen))
             probe.findings.add(mismatch, probe.last)
-            return self._add(self._result(contract, probe.findings))
+            return self._add(self._result(REQUIREMENTS[f"{api.code}-CONTRACT"], probe.findings))
         found.why, found.ids = self._redact(found.why), [api.name_in(subject.ids)] if subject.ids else []
+        found.lacks_fixtures = bool(api.fixtures) and not subject.recorded
         self.report.apis[api.name] = found
-        self._silences = 0
-        hurries = self._config.stops_at_first_violation and contract in requirements
-        for requirement in requirements:
-            if requirement.id == f"{api.code}-NO-5XX":
-                continue  # That one is judged last, after cleaning up.
-            if hurries and probe.violations:
-                requirement = contract  # It is bound to fail, so it need not wait for its turn.
-            if found.state in ("absent", "broken"):
+        # NO-5XX is judged last, after cleaning up.
+        requirements = [each for each in requirements if each.id != f"{api.code}-NO-5XX"]
+        if found.state in ("absent", "broken"):
+            for requirement in requirements:
                 self._add(Result(requirement, "skipped", 0, {"needs": subject.lacking}))
-            else:
-                self._add(await self._check_twice(requirement, probe, subject))
-            if self._silences == MAX_UNANSWERED:
+            return None
+        return await self._check_all(api, probe, subject, requirements)
+
+    async def _check_all(
+        self, api: Api, probe: Probe, subject: Subject, requirements: list[Requirement]
+    ) -> None:
+        contract = next((each for each in requirements if each.id == f"{api.code}-CONTRACT"), None)
+        on_theirs = await check_their_data(api, probe, subject, requirements)
+        silences = 0
+        for requirement in requirements:
+            if contract and probe.violations and self._config.stops_at_first_violation:
+                requirement = contract  # It is bound to fail, so it need not wait for its turn.
+            started = time.monotonic()
+            findings = await check_twice(requirement, probe, subject)
+            findings.take_faults_of(on_theirs.get(requirement.id, Findings()))
+            if findings.misshapen and contract and requirement is not contract:
+                findings.found, findings.blocked_by = {}, contract.id
+            result = self._result(requirement, findings)
+            result.seconds = time.monotonic() - started
+            self._add(result)
+            if result.violations or result.outcome == "blocked":
+                probe.failed.add(requirement.id)
+            silences = silences + 1 if findings.unanswered else 0
+            if silences == MAX_UNANSWERED:
                 return self._obstacle(f"The {api.name} API stopped answering.")
             if self._config.fail_fast and self.report.counts["failed"]:
                 break
         return None
 
-    async def _check_twice(self, requirement: Requirement, probe: Probe, subject: Subject) -> Result:
-        """Others' data can change while it is read, so a failure on it gets a second try."""
-        started, writes = time.monotonic(), probe.data.writes
-        result = await self._check(requirement, probe, subject)
-        is_repeatable = not subject.recorded and not self._silences and probe.data.writes == writes
-        if result.outcome == "failed" and is_repeatable:
-            probe.recalled.clear()
-            if (await self._check(requirement, probe, subject)).outcome in ("passed", "partial"):
-                result = Result(requirement, "partial", 0, {"needs": CHANGING}, unchecked=CHANGING)
-        result.seconds = time.monotonic() - started
-        return result
-
-    async def _check(self, requirement: Requirement, probe: Probe, subject: Subject) -> Result:
-        findings = Findings()
-        probe.subject, probe.last, probe.findings = subject, None, findings
-        ending = None
-        try:
-            await requirement.check(probe)
-        except Lacks as lack:
-            findings.gap(str(lack))
-            findings.parts_lacking += 1
-        except Stop as stop:
-            ending = stop.mismatch
-        except Mismatch as mismatch:
-            findings.add(mismatch, probe.last)
-            ending = mismatch
-        except CannotTest:
-            raise
-        except Exception as error:
-            if not (isinstance(error, SHAPE_ERRORS) and (probe.violations or findings.found)):
-                return Result(requirement, "error", 0, {"error": repr(error), **self._curl(probe.last)})
-            if not findings.found:
-                findings.add(*probe.violations[-1])
-        self._silences = self._silences + 1 if isinstance(ending, Unanswered) else 0
-        return self._result(requirement, findings)
+    def _keep_new_causes(self, requirement: Requirement, findings: Findings) -> None:
+        """One cause fails one requirement, and blocks the others that meet it."""
+        for key, finding in list(findings.found.items()):
+            first = self._causes.get(finding.cause, requirement.id)
+            if first != requirement.id and not requirement.id.endswith("-CONTRACT"):
+                del findings.found[key]
+                findings.blocked_by = first
+            elif requirement.level == "MUST":
+                self._causes[finding.cause] = first
 
     def _result(self, requirement: Requirement, findings: Findings) -> Result:
+        if findings.error:
+            error, last = findings.error
+            return Result(requirement, "error", 0, {"error": error, **self._curl(last)})
+        self._keep_new_causes(requirement, findings)
+        if findings.blocked_by and not findings.found:
+            return Result(requirement, "blocked", 0, {"needs": f"{findings.blocked_by} to pass"})
         violations = [self._violation(requirement, finding) for finding in findings.found.values()]
         unchecked = self._redact("; ".join(findings.gaps))
         self.report.notes += self._waivers.apply(requirement.id, violations)
@@ -203,12 +209,14 @@ class Runner:
         requirement = REQUIREMENTS[f"{APIS[probe.api].code}-NO-5XX"]
         state = self.report.apis[probe.api].state if requirement in requirements else "not selected"
         if unexpected_server_errors(probe) or state in ("checked", "no data"):
-            self._add(await self._check(requirement, probe, probe.subject))
+            self._add(self._result(requirement, await check(requirement, probe, probe.subject)))
         elif state == "absent":
             self._add(Result(requirement, "skipped", 0, {"needs": presence.ABSENT}))
 
     def _add(self, result: Result) -> None:
         result.details = {name: self._redact(text) for name, text in result.details.items()}
+        if result.incomplete:
+            result.excuse = self._redact(self._waivers.excuse(result))
         self.report.results.append(result)
         self._on_result(result)
 
@@ -229,10 +237,11 @@ class Runner:
                 checked.add(probe.api)
         unchecked = sorted(set(self._config.apis) - checked)
         if report.exit_code != 2 and not report.counts["failed"] and (unchecked or not checked):
+            states = {name: report.apis[name].state for name in unchecked if name in report.apis}
             named = ", ".join(
-                f"{name} ({report.apis[name].state})" for name in unchecked if name in report.apis
+                f"{name} ({state})".removesuffix(" (checked)") for name, state in states.items()
             )
-            self._obstacle(f"Nothing was checked of {named or 'any API'}; the skips say what is needed.")
+            self._obstacle(f"Nothing was checked of {named or 'any API'}.")
         reached = {result.requirement.id for result in report.results}
         report.results += [
             Result(requirement, "skipped", 0, {"needs": "the suite to get this far"})

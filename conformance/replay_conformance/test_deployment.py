@@ -54,9 +54,9 @@ def test_the_deployment_could_be_tested(report: Report) -> None:
 def test_requirement(report: Report, requirement: str) -> None:
     [result] = [result for result in report.results if result.requirement.id == requirement]
     text = "\n".join([result.requirement.sentence, *result.lines()])
-    if result.incomplete and report.fail_on_skip:
+    if result.is_open and report.fail_on_skip:
         pytest.fail(text, pytrace=False)
-    if result.outcome in ("skipped", "partial"):
+    if result.outcome in ("skipped", "partial", "blocked"):
         pytest.skip(f"{result.outcome}: needs {result.details['needs']}")
     if result.outcome in ("waived", "warned"):
         pytest.xfail(text)

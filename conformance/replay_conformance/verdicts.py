@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 MAX_SHOWN = 400
+MAX_TEXT_SHOWN = 100
 
 
 class Mismatch(Exception):
@@ -27,6 +28,10 @@ class Mismatch(Exception):
 
 class Lacks(Exception):
     """The check cannot be made. The message completes "needs ..."."""
+
+
+class Blocked(Exception):
+    """The check would only fail again for a known cause. The message is that requirement's id."""
 
 
 class Unanswered(Mismatch):
@@ -60,6 +65,18 @@ def same(seen: Any, expected: Any, what: str) -> None:
         raise_distinct(_differences(seen, expected, what, exact=True))
 
 
+def same_but_for_nulls(seen: Any, expected: Any, what: str) -> None:
+    """Like `same`, for a source that does not say whether an empty field is null or absent."""
+    if repr(seen) != repr(expected):
+        same(_without_nulls(seen), _without_nulls(expected), what)
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_nulls(member) for name, member in value.items() if member is not None}
+    return list(map(_without_nulls, value)) if isinstance(value, list) else value
+
+
 def holds(seen: Any, expected: Any, what: str, compare: Any = None) -> None:
     """Like `same`, but an object may have more fields than expected."""
     raise_distinct(_differences(seen, expected, what, exact=compare is same))
@@ -77,8 +94,23 @@ def _differences(seen: Any, expected: Any, what: str, *, exact: bool) -> Iterato
                 yield Mismatch(f"{what}.{name}", "nothing", show(seen[name]), "unexpected")
     elif isinstance(seen, list) and isinstance(expected, list):
         yield from _list_differences(seen, expected, what, exact=exact)
+    elif isinstance(seen, str) and isinstance(expected, str) and seen != expected:
+        yield _text_difference(seen, expected, what)
     elif seen != expected or isinstance(seen, bool) != isinstance(expected, bool):
         yield Mismatch(what, show(expected), show(seen), "missing" if seen is None else "")
+
+
+def _text_difference(seen: str, expected: str, what: str) -> Mismatch:
+    """Of a long text, only the place where it goes wrong."""
+    if max(len(seen), len(expected)) <= MAX_TEXT_SHOWN:
+        return Mismatch(what, show(expected), show(seen))
+    differing = (place for place, pair in enumerate(zip(seen, expected, strict=False)) if pair[0] != pair[1])
+    start = max(next(differing, min(len(seen), len(expected))) - 10, 0)
+
+    def excerpt(text: str) -> str:
+        return f"{len(text)} characters, from {start} on {show(text[start : start + 40])}"
+
+    return Mismatch(what, excerpt(expected), excerpt(seen))
 
 
 def _list_differences(seen: list[Any], expected: list[Any], what: str, *, exact: bool) -> Iterator[Mismatch]:

@@ -284,6 +284,6 @@ RARE = {
     "executions": "getExecutionTimeline",
     "sessions": "getSessionTimeline",
     "runs": LOG,
-    "threads": "listThreads",
+    "threads": SIGN,
 }
 FAULTS = [Fault(*row) for row in TABLE + [row for name in RARE for row in of_every_api(APIS[name])]]

@@ -141,7 +141,7 @@ def remembers(key):
 
     async def act(passage):
         await passage.fetch()
-        passage.value = passage.state.setdefault(key(passage), passage.value)
+        passage.value = passage.state.setdefault((key(passage), passage.status), passage.value)
 
     return act
 

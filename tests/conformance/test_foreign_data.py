@@ -44,7 +44,7 @@ def theirs(demo):
     given, client = new_tenant(demo)
     for api in ("workflows", "sessions", "runs", "threads"):
         for fixture in APIS[api].fixtures:
-            if fixture.name in ("main", "unfinished"):
+            if fixture.name in ("main", "unfinished", "rare-types"):
                 load(client, api, fixture.name, fixture.events_for(fixture.name))
     return given
 
@@ -175,7 +175,7 @@ def test_session_fixtures_are_complete_and_fall_back_to_fewer_types(demo):
     assert {name for name, outcome in outcomes(report).items() if outcome != "passed"} == {"SE-ERROR-COUNT"}
     assert "fewer event types" in report.notes[0]
     assert '400 {"error": "Invalid enum value"}' in report.notes[0]
-    assert {event["eventType"] for event in sessions.events("s")} > UNKNOWN_TYPES
+    assert not {event["eventType"] for event in sessions.events("s")} & UNKNOWN_TYPES
 
 
 def test_only_an_execution_that_was_given_up_is_deleted(demo):

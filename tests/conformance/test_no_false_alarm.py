@@ -117,7 +117,8 @@ async def pieces(passage, upstream):
 def test_every_core_requirement_passes_with_data_of_the_suites_own(demo):
     report = through_proxy(demo, other_server(can_record=True), PREFIX, allow_writes=True, examples=1)
     assert not troubles(report), "\n".join(troubles(report))
-    assert report.counts["passed"] == sum(each.profile == "core" for each in REQUIREMENTS.values())
+    core = [each for each in REQUIREMENTS.values() if each.profile == "core" and each.api != "traces"]
+    assert (report.counts["passed"], report.verdict) == (len(core), "conforms")
 
 
 @pytest.mark.parametrize("allow_writes", [False, True])
@@ -209,4 +210,5 @@ def test_the_example_server_conforms(tmp_path):
     with own_server("--data", tmp_path / "data.json") as url:
         report = directly(url, token=TOKEN, apis=["executions"], allow_writes=True, examples=1)
     assert troubles(report) == []
-    assert set(outcomes(report).values()) == {"passed"}
+    # It has no way to add a step to an execution.
+    assert {name for name, outcome in outcomes(report).items() if outcome != "passed"} == {"EX-CURRENT"}

@@ -1,10 +1,15 @@
-"""Access and bounds, tried on every operation that the contracts have, now or later."""
+"""Presence, access and bounds, tried on every operation that the contracts have, now or later."""
+
+from urllib.parse import quote
 
 from replay_conformance import callers, cases
+from replay_conformance.exchange import Exchange
 from replay_conformance.probe import Probe
-from replay_conformance.requirements import Api
-from replay_conformance.transport import SAFE_METHODS
-from replay_conformance.verdicts import needs
+from replay_conformance.probe import operation as by_id
+from replay_conformance.recordings import alike
+from replay_conformance.requirements import Api, Ids
+from replay_conformance.transport import SAFE_METHODS, Reading
+from replay_conformance.verdicts import Mismatch, needs
 from replay_contracts.documents import Operation
 
 WRONG_CALLERS = (
@@ -17,6 +22,15 @@ WRONG_CALLERS = (
 )
 
 
+# Sessions have one published operation, without which the API is absent.
+_ROUTE_SECTIONS = {
+    "workflows": "4) Endpoints",
+    "executions": "Overview",
+    "runs": "1. Endpoints",
+    "threads": "Overview",
+}
+
+
 def guarded(api: Api, probe: Probe) -> list[Operation]:
     return [
         each
@@ -27,6 +41,18 @@ def guarded(api: Api, probe: Probe) -> list[Operation]:
 
 
 def add(api: Api) -> None:
+    async def operations(probe: Probe) -> None:
+        for operation in cases.chosen(probe, cases.operations_of(api)):
+            if operation.api == api.name and not operation.definition.get("x-replay-extension"):
+                with probe.part(f"{operation.method} {operation.path}"):
+                    if operation.id not in probe.answered:
+                        await _is_there(api, probe, operation)
+
+    if api.name in _ROUTE_SECTIONS:
+        api.core("OPERATIONS", _ROUTE_SECTIONS[api.name], "The server has every published operation.")(
+            operations
+        )
+
     @api.full(
         "ACCESS",
         "Every read, with every parameter, refuses no token, a forged one, a wrong scope and another tenant.",
@@ -60,6 +86,46 @@ def add(api: Api) -> None:
         for operation in guarded(api, probe):
             if operation.method in SAFE_METHODS:
                 await _try_bounds(api, probe, operation)
+
+
+async def _is_there(api: Api, probe: Probe, operation: Operation) -> None:
+    """Its request is one that changes nothing: it lacks its query, has a broken body, or deletes nothing."""
+    if operation.method not in SAFE_METHODS and not probe.config.allow_writes:
+        return await _is_announced(api, probe, operation)
+    names_the_subject = operation.method != "DELETE"
+    ids = _path_ids(api, probe, operation) if names_the_subject else {"id": probe.unused_id()}
+    body = b"[" if "requestBody" in operation.definition else None
+    answer = await probe.call(operation.id, body=body, reading=Reading(status_only=True), valid=False, **ids)
+    if answer.status not in (405, 501):
+        if answer.status in (400, 422) or not alike(answer, await probe.nowhere(operation.method)):
+            return None
+        is_certain = names_the_subject and "stepIndex" not in ids and answer.status != 403
+        needs(is_certain, f"a request to {operation.id} that succeeds")
+    probe.last = answer
+    raise Mismatch("the operation", "that the server has it", answer.summary)
+
+
+async def _is_announced(api: Api, probe: Probe, operation: Operation) -> None:
+    """With no write, only a server that answers OPTIONS with `Allow` can show whether it has one."""
+
+    async def options(wanted: Operation) -> Exchange:
+        ids = {name: quote(str(value), safe="") for name, value in _path_ids(api, probe, wanted).items()}
+        answer = Exchange("OPTIONS", probe.base_url + wanted.path.format_map(ids), probe.headers())
+        answer.status_was_expected = True  # Some servers answer 501 to a method that they do not know.
+        return await probe.send(answer)
+
+    answer = await options(operation)
+    if operation.method in answer.headers.get("allow", "").upper():
+        return
+    needs(answer.status == 404 and "allow" in (await options(by_id(api.read))).headers, "--allow-writes")
+    probe.last = answer
+    raise Mismatch("the operation", "that the server has it", answer.summary)
+
+
+def _path_ids(api: Api, probe: Probe, operation: Operation) -> Ids:
+    names = cases.path_names(operation)
+    known = {"stepIndex": 0, **probe.ids} if names else {}
+    return {name: known[name] if name in known else api.name_in(probe.ids) for name in names}
 
 
 async def _cannot_destroy(api: Api, probe: Probe, operation: Operation) -> None:

@@ -111,12 +111,16 @@ async def _disposable(probe: Probe) -> str:
 async def delete(probe: Probe) -> None:
     name = await _disposable(probe)
     span = span_of((await api.glance(probe, name)).expect().json["summary"])
+    second = timedelta(seconds=1)
+    first, last = (spelled(span[0] - second), spelled(span[-1] + second)) if span else (None, None)
+    # The same requests before and after, since a cache may keep the first answers.
+    await listed(probe, start_time=first, end_time=last)
+    for route in (STEP, STEPS, TIMELINE, EXPORT):
+        await probe.call(route, id=name, stepIndex=0 if route == STEP else None)
     answer = await probe.call("deleteExecution", id=name)
     needs(answer.status != 403, "a token that may delete")
     answer.expect()
     await _shows_nothing(probe, name)
-    second = timedelta(seconds=1)
-    first, last = (spelled(span[0] - second), spelled(span[-1] + second)) if span else (None, None)
     found = names((await listed(probe, start_time=first, end_time=last))["executions"])
     require(name not in found, "the list", "the execution to be gone", found)
 

@@ -1,7 +1,7 @@
 """Executions: the list and its filters."""
 
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from typing import Any
 
 from replay_conformance.apis.executions import (
@@ -22,8 +22,10 @@ from replay_conformance.apis.executions import (
     variety,
 )
 from replay_conformance.fixtures.executions import DEFAULT_PAGE, FILLERS
-from replay_conformance.probe import Probe
+from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import Lacks, holds, needs, require, rising, same
+
+_ZONES = {"east of UTC": timezone(timedelta(hours=5.5)), "west of UTC": timezone(timedelta(hours=-8))}
 
 
 @api.core("LIST-DEFAULTS", LISTING, "The list's `limit` is 50 by default and its `offset` 0, and it says so.")
@@ -33,6 +35,9 @@ async def list_defaults(probe: Probe) -> None:
         for filler in FILLERS[page["total"] :]:
             await api.fixture(probe, filler.name)
     page = await listed(probe)
+    if page["total"] <= DEFAULT_PAGE:
+        beyond = await listed(probe, offset=page["total"])
+        same(names(beyond["executions"]), [], "the executions beyond `total`")
     probe.wants(page["total"] > DEFAULT_PAGE, "over 50 executions, or the fixtures")
     holds(page, {"limit": DEFAULT_PAGE, "offset": 0}, "the list")
     same(len(page["executions"]), min(page["total"], DEFAULT_PAGE), "the number of executions")
@@ -76,16 +81,26 @@ async def filter_status(probe: Probe) -> None:
             same(sorted(set(expected) - set(names(found))), [], "the executions left out")
 
 
+async def _keeps_only(probe: Probe, subject: Subject) -> None:
+    """An id that is only like its workflow's, by a prefix or by a wildcard of SQL, does not find it."""
+    workflow = (subject.recorded or [])[0]["workflow_id"]
+    for wanted in (workflow, workflow[:-1], f"{workflow[:-1]}_", f"{workflow[:-1]}%"):
+        found = names((await listed(probe, workflow_id=wanted))["executions"])
+        same(found, [subject.ids["id"]] if wanted == workflow else [], "the executions")
+
+
 @api.core("FILTER-WORKFLOW", LISTING, "`workflow_id` keeps that workflow's executions, and only those.")
 async def filter_workflow(probe: Probe) -> None:
     summaries = needs(await variety(probe), "an execution")
     with probe.part():
         unknown = await listed(probe, workflow_id=probe.unused_id())
         same(names(unknown["executions"]), [], "an unknown workflow's executions")
+    with probe.part("awkward characters"):
+        if probe.subject.recorded:
+            await _keeps_only(probe, await api.fixture(probe, "values"))
     with probe.part():
         if probe.subject.recorded:
-            found = await listed(probe, workflow_id=probe.subject.recorded[0]["workflow_id"])
-            same(names(found["executions"]), [probe.ids["id"]], "the executions")
+            await _keeps_only(probe, probe.subject)
             return
         named = [summary for summary in summaries if summary.get("workflow_id")]
         workflow = needs(named, "the fixtures, or a summary that shows its `workflow_id`")[0]["workflow_id"]
@@ -105,6 +120,8 @@ async def filter_time(probe: Probe) -> None:
     second, year = timedelta(seconds=1), timedelta(days=365)
     windows = {
         "around an execution": (own[0] - second, own[-1] + second),
+        "around an execution, east of UTC": (own[0] - second, own[-1] + second),
+        "around an execution, west of UTC": (own[0] - second, own[-1] + second),
         "after an execution": (own[-1] + second, None),
         "before an execution": (None, own[0] - second),
         "in the future": (datetime.now(UTC) + 50 * year, None),
@@ -112,7 +129,9 @@ async def filter_time(probe: Probe) -> None:
     }
     for case, (first, last) in windows.items():
         with probe.part(case):
-            page = await listed(probe, start_time=first and spelled(first), end_time=last and spelled(last))
+            zone = _ZONES.get(case.partition(", ")[2], UTC)
+            start, end = (time and spelled(time, zone) for time in (first, last))
+            page = await listed(probe, start_time=start, end_time=end)
             for summary in page["executions"]:
                 span = span_of(summary)
                 too_late = last and span and span[0] > last

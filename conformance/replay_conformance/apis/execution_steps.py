@@ -22,7 +22,7 @@ from replay_conformance.apis.executions import (
 )
 from replay_conformance.fixtures.executions import as_detail, events
 from replay_conformance.probe import Probe, Subject
-from replay_conformance.verdicts import holds, needs, require, same
+from replay_conformance.verdicts import Mismatch, holds, needs, require, same, same_but_for_nulls
 
 
 @api.core("EXACT", DETAILS, "The summary and the steps hold what was recorded.")
@@ -62,6 +62,8 @@ async def totals(probe: Probe) -> None:
     found = await detail_of(probe)
     summary, all_steps = found["summary"], found["steps"]
     planned = summary.get("total_steps") or 0
+    counted = summary.get("completed_steps") or 0
+    require(counted <= len(all_steps), "completed_steps", f"at most the {len(all_steps)} steps", counted)
     needs(0 < planned <= len(all_steps), "an execution whose steps are all recorded")
     completed = [step for step in all_steps if step["status"] == "completed"]
     with probe.part():
@@ -78,7 +80,7 @@ async def totals(probe: Probe) -> None:
 @api.on_each
 async def step_list(probe: Probe) -> None:
     expected = await steps(probe)
-    same(list(steps_in(await probe.read(STEPS))), expected, "steps")
+    same_but_for_nulls(list(steps_in(await probe.read(STEPS))), expected, "steps")
 
 
 @api.core("STEP", OVERVIEW, "`/steps/{stepIndex}` gives the step with that index.")
@@ -86,7 +88,7 @@ async def step_list(probe: Probe) -> None:
 async def one_step(probe: Probe) -> None:
     found = await steps(probe)
     for step in found[:9] + found[9:][-1:]:
-        same(await probe.read(STEP, stepIndex=step["step_index"]), step, "the step")
+        same_but_for_nulls(await probe.read(STEP, stepIndex=step["step_index"]), step, "the step")
 
 
 @api.core("TIMELINE", TIMELINE_AND_EXPORT, "The timeline has each step's identity, status and times.")
@@ -135,8 +137,13 @@ async def long_execution(probe: Probe) -> None:
     expected = max(indexes.values(), key=len)
     if probe.subject.recorded:
         expected = [step["step_index"] for step in steps_in(probe.subject.recorded)]
-    needs(len(expected) > 100, "a `long_id` of over 100 steps")
     same(indexes, dict.fromkeys(indexes, expected), "the step indexes")
+    # All four may be cut alike.
+    completed = (await detail_of(probe))["summary"].get("completed_steps") or 0
+    require(len(expected) >= completed, "the number of steps", f"at least {completed}", len(expected))
+    if expected and (await probe.call(STEP, stepIndex=max(expected) + 1, **probe.ids)).ok:
+        raise Mismatch("the step after the last of the lists", "none", "one")
+    needs(len(expected) > 100, f"a `long_id` of over 100 steps, where this one has {len(expected)}")
 
 
 @api.full("TOTALS-FAILED", "The totals include the steps that failed.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timezone
 from typing import Any
 
 from replay_conformance.fixtures.executions import FIXTURES
@@ -91,8 +91,8 @@ def _instants(fields: Any) -> Any:
     return fields | times
 
 
-def spelled(time: datetime) -> str:
-    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+def spelled(time: datetime, zone: timezone = UTC) -> str:
+    return time.astimezone(zone).isoformat().replace("+00:00", "Z")
 
 
 def agree(seen: Any, expected: Any, fields: Any, what: str) -> None:
@@ -113,7 +113,12 @@ async def detail_of(probe: Probe) -> Any:
 
 
 async def steps(probe: Probe) -> list[Any]:
-    return list(needs((await detail_of(probe))["steps"], "an execution with steps"))
+    found = (await detail_of(probe))["steps"] or []
+    if not found:  # Has it none, or does this route lose them?
+        elsewhere = await probe.call(STEPS, **probe.ids)
+        known = list(steps_in(probe.subject.recorded or (elsewhere.json if elsewhere.ok else None)))
+        same(len(found), len(known), "the number of steps in the detail")
+    return list(needs(found, "an execution with steps"))
 
 
 def span_of(summary: Any) -> list[datetime]:

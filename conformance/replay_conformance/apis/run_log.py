@@ -17,7 +17,7 @@ from replay_conformance.apis.runs import (
 )
 from replay_conformance.exchange import NDJSON
 from replay_conformance.probe import Probe, Subject
-from replay_conformance.verdicts import holds, needs, require, same
+from replay_conformance.verdicts import holds, needs, require, same, same_but_for_nulls
 
 
 @api.core(
@@ -29,7 +29,10 @@ async def run(probe: Probe) -> None:
     holds(seen, {name.removeprefix("run_"): value for name, value in probe.ids.items()}, "run")
     created, updated = (datetime.fromisoformat(seen[name]) for name in ("created_at", "updated_at"))
     require(created <= updated, "run.updated_at", f"at least {seen['created_at']}", seen["updated_at"])
-    last = (probe.subject.recorded or await finished_log(probe))[-1]
+    # The log says whether the run has ended, since its status is what is being checked.
+    last = needs(probe.subject.recorded or await log(probe), "a run with events")[-1]
+    if last["type"] == "run.completed" and seen["status"] in UNFINISHED:  # It may have ended just now.
+        seen = (await probe.read(RUN))["run"]
     outcome = (last.get("payload") or {}).get("status") if last["type"] == "run.completed" else None
     if probe.wants(outcome == "succeeded", "a run whose `run.completed` has the status `succeeded`"):
         same(seen["status"], "succeeded", "run.status")
@@ -41,6 +44,8 @@ async def run(probe: Probe) -> None:
 async def ndjson(probe: Probe) -> None:
     answer = (await probe.recall(EVENTS, headers={"Accept": NDJSON}, **probe.ids)).expect(200)
     same(answer.media_type, NDJSON, "Content-Type")
+    if not answer.events:
+        await finished_log(probe)
     for event in needs(answer.events, "a run with events"):
         require(isinstance(event, dict) and "type" in event, "a line", "one event", event)
 
@@ -83,7 +88,7 @@ async def pages(probe: Probe) -> None:
     limit = min(500, len(expected) // 4 + 1)
     needs(len(expected) < limit * (MAX_PAGES - 1), "a shorter run")
     probe.wants(len(expected) > 1, "a run of two events or more")
-    same(await _paged(probe, limit), expected, "the paged events")
+    same_but_for_nulls(await _paged(probe, limit), expected, "the paged events")
 
 
 @api.core("LONG", LOG, "A run of over 1,000 events comes whole as a log, in pages of 500 and as a stream.")
@@ -95,11 +100,18 @@ async def long_run(probe: Probe) -> None:
     expected = await finished_log(probe)
     if probe.subject.recorded:
         holds(expected, probe.subject.recorded, "the log")
-    needs(1000 < len(expected) < 500 * (MAX_PAGES - 1), "a `long_id` of 1,001 to 29,000 events")
+    needs(len(expected) < 500 * (MAX_PAGES - 1), "a `long_id` of at most 29,000 events")
     with probe.part():
-        same(await _paged(probe, 500), expected, "the paged events")
+        same_but_for_nulls(await _paged(probe, 500), expected, "the paged events")
     with probe.part():
-        same((await live(probe)).events, expected, "the streamed events")
+        same_but_for_nulls((await live(probe)).events, expected, "the streamed events")
+    # Only now, since the log may be what is too short.
+    if not probe.findings.found:
+        ending = expected[-1]["type"]
+        require(ending == "run.completed", "the last event of a finished run", "run.completed", ending)
+        probe.wants(
+            len(expected) > 1000, f"a `long_id` of over 1,000 events, where this one has {len(expected)}"
+        )
 
 
 @api.full("STAMPS", "Each event has its sequence, an id of its own, and the run's ids.")

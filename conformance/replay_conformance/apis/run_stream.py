@@ -21,7 +21,7 @@ from replay_conformance.live import first_messages, follow
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, holds, needs, require, same
+from replay_conformance.verdicts import Lacks, holds, needs, require, same, same_but_for_nulls
 
 
 @api.core(
@@ -40,7 +40,7 @@ async def sse_framing(probe: Probe) -> None:
 @api.on_each
 async def sse_equal(probe: Probe) -> None:
     expected = await finished_log(probe)
-    same((await live(probe)).events, expected, "the streamed events")
+    same_but_for_nulls((await live(probe)).events, expected, "the streamed events")
 
 
 @api.core(
@@ -101,7 +101,7 @@ async def follows(probe: Probe) -> None:
     probe.subject = await start_run(probe)
     answer = await attach(Reading(until=ends_with("run.completed"), seconds=probe.config.run_timeout))
     await wait_for_end(probe, probe.ids)
-    same(answer.expect(200).events, await log(probe), "the streamed events")
+    same_but_for_nulls(answer.expect(200).events, await log(probe), "the streamed events")
     probe.wants(False, "a `seed_command` with `{action}`, to see that each event comes in time")
     return None
 

@@ -12,7 +12,7 @@ from replay_conformance.probe import Probe, Subject
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, needs, require, same
+from replay_conformance.verdicts import Lacks, needs, require, same, same_but_for_nulls
 
 RUN, EVENTS = "getRun", "getRunEvents"
 TERMINAL = {"createRun": "run.completed", "createBuild": "build.completed"}
@@ -110,9 +110,14 @@ async def log(probe: Probe, **parameters: Any) -> list[Any]:
 
 
 async def finished_log(probe: Probe) -> list[Any]:
-    status = (await probe.recall(RUN, **probe.ids)).json["run"]["status"]
-    needs(probe.subject.finished if probe.subject.recorded else status not in UNFINISHED, "a finished run")
+    """A run has finished if the fixture, its log or its status says so."""
+    needs(probe.subject.finished or not probe.subject.recorded, "a finished run")
     found = (await probe.recall(EVENTS, headers={"Accept": NDJSON}, **probe.ids)).expect(200).events
+    if not (probe.subject.recorded or any(event["type"] == "run.completed" for event in found)):
+        needs(
+            (await probe.recall(RUN, **probe.ids)).json["run"]["status"] not in UNFINISHED, "a finished run"
+        )
+        found = await log(probe)  # It may have ended just now.
     require(found, "the log", "events", found)
     return found
 
@@ -179,5 +184,5 @@ async def check_resume(probe: Probe, arguments: Any) -> None:
     needs(len(expected) > 2, "a run of three events or more")
     for cut in sorted({1, len(expected) // 2, len(expected) - 1}):
         answer = await live(probe, **arguments(cut))
-        same(answer.events, expected[cut:], f"the events after {cut}")
+        same_but_for_nulls(answer.events, expected[cut:], f"the events after {cut}")
         check_framing(answer.messages, cut + 1)

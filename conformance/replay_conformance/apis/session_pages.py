@@ -25,8 +25,8 @@ async def absent(probe: Probe) -> None:
 )
 async def bad_parameter(probe: Probe) -> None:
     wrong = {
-        "offset": (-1, "many"),
-        "limit": (0, 5001, "many"),
+        "offset": (-1, "many", "5abc", "1.5"),
+        "limit": (0, 5001, "many", "5abc", "1.5"),
         "eventTypes": ("nap", "llm_call,nap"),
         "includeContext": ("perhaps",),
     }
@@ -50,6 +50,14 @@ async def defaults(probe: Probe) -> None:
     same((await probe.read(REPLAY, includeContext=True))["steps"], state["steps"], "the steps with context")
 
 
+async def _length(probe: Probe, total_steps: int) -> int:
+    """The most events that any answer shows a session to have."""
+    beyond = await probe.read(REPLAY, offset=total_steps, limit=1, includeContext=False)
+    totals = await probe.call("getSession", **probe.ids)
+    counted = totals.json.get("eventCount") if totals.ok and totals.media_type == "application/json" else None
+    return max(total_steps + len(beyond["steps"]), counted if isinstance(counted, int) else 0)
+
+
 @api.core(
     "LONG", PARAMETERS, "A long session gives 1,000 steps by default, 5,000 at most, and then the rest."
 )
@@ -59,8 +67,9 @@ async def long_session(probe: Probe) -> None:
 
     await api.choose(probe, "long", is_long, "a session of over 1,000 events as `long_id` under [sessions]")
     default = await probe.read(REPLAY, includeContext=False)
-    total = len(probe.subject.recorded or ()) or default["totalSteps"]
-    needs(total > 1000, "a `long_id` of over 1,000 events")
+    total = len(probe.subject.recorded or ()) or await _length(probe, default["totalSteps"])
+    holds(default, {"totalSteps": total}, "the replay")
+    needs(total > 1000, f"a `long_id` of over 1,000 events, where this one has {total}")
     probe.wants(total > 5000, "a session of over 5,000 events")
     largest = await probe.read(REPLAY, includeContext=False, limit=5000)
     last = await probe.read(REPLAY, offset=total - 1)
@@ -97,6 +106,7 @@ async def has_more(probe: Probe) -> None:
 @api.core(
     "FILTER", "Valid Event Types", "`eventTypes` takes each of the ten types, and keeps just those events."
 )
+@api.on_each
 async def type_filter(probe: Probe) -> None:
     found = (await whole(probe))["steps"]
     for kinds in (*TYPES, "llm_call,tool_call"):

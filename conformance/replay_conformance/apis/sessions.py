@@ -11,7 +11,7 @@ from replay_conformance.fixtures.sessions import timed as timed
 from replay_conformance.probe import OWN_PREFIX, Probe, Subject
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
-from replay_conformance.verdicts import needs
+from replay_conformance.verdicts import needs, same
 
 REPLAY = "getSessionReplay"
 RESPONSES = {"llm_call": ("llm_response",), "tool_call": ("tool_response", "tool_error")}
@@ -61,6 +61,12 @@ async def steps(probe: Probe, **parameters: Any) -> list[Any]:
 
 async def whole(probe: Probe) -> Any:
     state = (await probe.recall(REPLAY, limit=READ_STEPS, **probe.ids)).json
+    if not state["steps"]:
+        same(
+            len(probe.subject.recorded or ()) or state["totalSteps"],
+            0,
+            "the length of a session with no steps",
+        )
     needs(0 < len(state["steps"]) < READ_STEPS, f"a session of 1 to {READ_STEPS - 1} events")
     return state
 

@@ -3,7 +3,7 @@
 from hashlib import sha256
 from typing import Any
 
-from replay_conformance.apis import every_operation, views
+from replay_conformance.apis import _stored, every_operation, views
 from replay_conformance.config import APIS as PUBLISHED
 from replay_conformance.credentials import forged
 from replay_conformance.exchange import Exchange, parse_json
@@ -25,6 +25,7 @@ def complete(api: Api) -> Api:
     is_published = api.name in PUBLISHED
     profile = "core" if is_published else "full"
     if is_published:
+        _stored.add(api)
         _add_access(api)
         _add_recording(api)
         views.add(api)
@@ -40,14 +41,20 @@ def complete(api: Api) -> Api:
         if api.read:
             with probe.noting():
                 await probe.call(api.read, **probe.ids)
+        needs(probe.data.requests, "a request of another check, to judge its answer")
         for violation, exchange in probe.violations:
             probe.findings.add(violation, exchange)
 
     if is_published:
         _add_fuzz(api)
 
-    @api.must("NO-5XX", "No request gets a 5xx, those that find, record and delete data included.", profile)
+    @api.must(
+        "NO-5XX",
+        "No request gets a 5xx, those that find, record and delete data included.",
+        "core" if api.on_request else profile,
+    )
     async def no_server_error(probe: Probe) -> None:
+        needs(probe.data.requests, "a request of another check, to judge its answer")
         for exchange in unexpected_server_errors(probe):
             probe.findings.add(exchange.wrong_status("no 5xx"), exchange)
 

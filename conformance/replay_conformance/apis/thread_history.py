@@ -41,6 +41,7 @@ async def _latest(probe: Probe, before: str | None = None) -> Any:
 @api.core("HISTORY-LATEST", HISTORY_ROUTE, "Without `threadId`, history is that of the user's latest thread.")
 async def history_latest(probe: Probe) -> None:
     newest = None
+    await probe.call(HISTORY)  # A cache may keep this one.
     with suppress(Lacks):
         undated = await api.seed(probe, lambda name: [{**event, "timestamp": None} for event in events(name)])
         newest = undated.ids["threadId"]

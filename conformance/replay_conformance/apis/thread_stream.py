@@ -12,6 +12,7 @@ from replay_conformance.apis.threads import (
     TYPES,
     api,
     as_streamed,
+    day_before,
     feed,
     joined_deltas,
     streamed,
@@ -24,6 +25,17 @@ from replay_conformance.live import first_messages
 from replay_conformance.probe import Probe
 from replay_conformance.verdicts import holds, needs, require, same
 from replay_contracts.documents import examples
+
+
+@api.core("REPLAYS", ENVELOPE, "A thread whose history has an assistant's message has events in its stream.")
+@api.on_each
+async def _replays(probe: Probe) -> None:
+    roles = [message["role"] for message in (await day_before(probe))["messages"]]
+    needs("assistant" in roles and probe.subject.finished, "a thread with an assistant's message")
+    answer = await whole_feed(probe)
+    if not answer.messages and not answer.ended:  # It may only be slow.
+        answer = await probe.call(EVENTS, thread_id=probe.ids["threadId"], reading=first_messages(probe, 1))
+    require(answer.messages, "the stream", "the events of that message", answer.body)
 
 
 @api.core(

@@ -13,7 +13,7 @@ from replay_conformance.probe import OWN_PREFIX, Probe, Subject, operation
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, needs
+from replay_conformance.verdicts import Lacks, needs, require
 from replay_contracts.documents import variants
 
 EVENTS, HISTORY, SIGN, START = "streamThreadEvents", "getThreadHistory", "getAttachmentUrl", "startAgentRun"
@@ -50,7 +50,7 @@ async def survey(probe: Probe) -> list[Subject]:
     if found:
         return shortlist(found)
     latest = await discover(probe)
-    return [Subject(latest)] if latest else []
+    return [Subject(latest)] if latest and not latest["threadId"].startswith(OWN_PREFIX) else []
 
 
 async def _talk_to_agent(probe: Probe) -> Subject:
@@ -107,7 +107,14 @@ async def day_before(probe: Probe, before: str | None = None) -> Any:
 
 async def days(probe: Probe) -> list[Any]:
     found = [await day_before(probe)]
-    needs(found[0]["day"] or found[0]["messages"] or probe.subject.recorded, "a thread with messages")
+    if not (found[0]["day"] or found[0]["messages"] or probe.subject.recorded):
+        # Has it none, or does history lose them? A run that has not finished may not be there yet.
+        kinds = {event["type"] for event in (await whole_feed(probe)).events}
+        await day_before(probe)  # A failure shows this request.
+        require(
+            not kinds >= {"TEXT_MESSAGE_END", "RUN_FINISHED"}, "history", "the stream's messages", found[0]
+        )
+        raise Lacks("a thread with messages")
     while found[-1]["hasMore"] and found[-1]["day"] and len(found) < MAX_DAYS:
         found.append(await day_before(probe, found[-1]["day"]))
     return found

@@ -17,7 +17,7 @@ from replay_conformance.apis.workflows import (
     pages,
     whole,
 )
-from replay_conformance.fixtures.workflows import CONVERSATION, frames
+from replay_conformance.fixtures.workflows import frames
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import holds, needs, require, rising, same
 
@@ -26,7 +26,7 @@ from replay_conformance.verdicts import holds, needs, require, rising, same
 @api.on_each
 async def identity(probe: Probe) -> None:
     found = await pages(probe, 10)
-    expected = CONVERSATION if probe.subject.recorded else found[0]["conversation_id"]
+    expected = (probe.subject.recorded or found)[0]["conversation_id"]
     for page in found:
         holds(page, {"workflow_run_id": probe.ids["run_id"], "conversation_id": expected}, "the page")
 

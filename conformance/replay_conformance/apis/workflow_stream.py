@@ -14,7 +14,7 @@ from replay_conformance.exchange import SSE
 from replay_conformance.live import first_messages
 from replay_conformance.probe import Probe
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import holds, needs, require, same
+from replay_conformance.verdicts import holds, needs, require, same, same_but_for_nulls
 
 
 @api.core(
@@ -25,20 +25,21 @@ async def long_run(probe: Probe) -> None:
     probe.wants(len(found) > 1000, "a run of over 1,000 frames")
     if probe.subject.recorded:
         holds(found, probe.subject.recorded, "items")
-    same((await stream(probe, len(found))).events, found, "the streamed frames")
+    same_but_for_nulls((await stream(probe, len(found))).events, found, "the streamed frames")
 
 
 @api.core("UNFINISHED", STREAMED, "An unfinished run gives its frames so far, in pages and as a stream.")
 async def unfinished(probe: Probe) -> None:
     await api.choose_unfinished(probe)
-    found = needs(await whole(probe), "an unfinished run with frames")
+    found = await whole(probe)
     if probe.subject.recorded:
         holds(found, probe.subject.recorded, "items")
+    needs(found, "an unfinished run with frames")
     cursor = (await probe.read(PAGE, limit=1))["next_cursor"]
     for start, given in [(0, None), (1, cursor)] if cursor and len(found) > 1 else [(0, None)]:
         rest = found[start:]
         answer = await probe.call(STREAM, cursor=given, reading=first_messages(probe, len(rest)), **probe.ids)
-        same(answer.expect(200).events[: len(rest)], rest, "the streamed frames")
+        same_but_for_nulls(answer.expect(200).events[: len(rest)], rest, "the streamed frames")
 
 
 @api.core("CURSOR-FIRST", STREAMED, "The stream refuses a bad cursor with 400, before its first byte.")
@@ -65,7 +66,7 @@ async def stream_framing(probe: Probe) -> None:
 async def stream_equal(probe: Probe) -> None:
     expected = await whole(probe)
     probe.wants(expected, "a run with frames")
-    same((await stream(probe, len(expected))).events, expected, "the streamed frames")
+    same_but_for_nulls((await stream(probe, len(expected))).events, expected, "the streamed frames")
 
 
 @api.core("STREAM-CURSOR", STREAMED, "With a cursor, the stream gives exactly the rest.")
@@ -75,7 +76,9 @@ async def stream_cursor(probe: Probe) -> None:
     for cut in sorted({1, min(len(expected) - 1, 1000)}):
         page = await probe.read(PAGE, limit=cut)
         rest = expected[len(page["items"]) :]
-        same((await stream(probe, len(rest), cursor=page["next_cursor"])).events, rest, "the streamed frames")
+        same_but_for_nulls(
+            (await stream(probe, len(rest), cursor=page["next_cursor"])).events, rest, "the streamed frames"
+        )
 
 
 @api.core("STREAM-ENDS", STREAMED, "The stream ends after the run's last frame.")

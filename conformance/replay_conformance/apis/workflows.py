@@ -10,7 +10,7 @@ from replay_conformance.probe import OWN_PREFIX, Probe, Subject
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, needs
+from replay_conformance.verdicts import Lacks, needs, require, same
 
 PAGE, STREAM = ROUTES = "getWorkflowReplayPage", "streamWorkflowReplay"
 MAX_PAGES = 20
@@ -94,7 +94,9 @@ async def stream(probe: Probe, count: int, **parameters: Any) -> Exchange:
 
 
 async def first_cursor(probe: Probe) -> str:
-    return str(needs((await probe.read(PAGE, limit=1))["next_cursor"], "a run of two frames or more"))
+    cursor = (await probe.read(PAGE, limit=1))["next_cursor"]
+    require(cursor or len(await whole(probe)) < 2, "next_cursor after one frame", "a cursor", cursor)
+    return str(needs(cursor, "a run of two frames or more"))
 
 
 async def each_route(probe: Probe, *statuses: int, **arguments: Any) -> None:
@@ -111,5 +113,8 @@ async def choose_long(probe: Probe) -> list[Any]:
 
     await api.choose(probe, "long", is_long, "a run of over 500 frames as `long_id` under [workflows]")
     found = await whole(probe)
-    needs(len(found) > 500, "a `long_id` of over 500 frames")
+    if len(found) <= 1000:  # Is the run so short, or are its pages cut?
+        known = probe.subject.recorded or (await stream(probe, len(found))).events
+        same(len(found), max(len(known), len(found)), "the number of frames in all pages")
+    needs(len(found) > 500, f"a `long_id` of over 500 frames, where this one has {len(found)}")
     return found

@@ -7,6 +7,7 @@ from importlib.resources import files
 from string import Template
 from xml.etree import ElementTree
 
+from replay_conformance._advice import next_action
 from replay_conformance.results import OUTCOMES, Report, Result, count_outcomes
 
 JUNIT_TAGS = {
@@ -14,6 +15,7 @@ JUNIT_TAGS = {
     "error": "error",
     "skipped": "skipped",
     "partial": "skipped",
+    "blocked": "skipped",
     "waived": "skipped",
     "warned": "system-out",
 }
@@ -30,6 +32,11 @@ def as_json(report: Report) -> str:
             "seconds": round(result.seconds, 3),
             **result.details,
             **({"needs": result.unchecked} if result.unchecked else {}),
+            **(
+                {"unchecked": {"id": result.unchecked_id, "waiver": result.excuse or None}}
+                if result.incomplete
+                else {}
+            ),
             "violations": [
                 {"id": each.id, **each.details, "waiver": each.waiver or None} for each in result.violations
             ],
@@ -38,6 +45,7 @@ def as_json(report: Report) -> str:
     ]
     names = ("url", "profile", "seed", "date", "version", "verdict", "scope", "exit_code", "counts")
     run = {name: getattr(report, name) for name in (*names, "obstacles", "notes")}
+    run |= {"musts": report.musts, "unchecked_musts": report.unchecked_musts, "next": next_action(report)}
     apis = [
         asdict(api) | {"requirements": report.totals[name], "counts": count_outcomes(report.results_of(name))}
         for name, api in report.apis.items()
@@ -65,7 +73,7 @@ def as_junit(report: Report) -> str:
     for result in report.results:
         requirement = result.requirement
         tag, lines = JUNIT_TAGS.get(result.outcome), result.lines()
-        if report.fail_on_skip and result.incomplete:
+        if report.fail_on_skip and result.is_open:
             tag = "failure"
         if result.outcome == "partial":
             lines[0] = f"partly checked; {lines[0]}"
@@ -133,7 +141,7 @@ def _overview(report: Report) -> str:
 
 def _section(report: Report, name: str) -> str:
     api, results = report.apis.get(name), report.results_of(name)
-    order = ("failed", "error", "warned", "waived", "partial", "passed")
+    order = ("failed", "error", "warned", "waived", "blocked", "partial", "passed")
     shown = [result for outcome in order for result in results if result.outcome == outcome]
     skipped = [result for result in results if result.outcome == "skipped"]
     parts = [f'<h2 id="{name}">{name}</h2>']
@@ -152,12 +160,14 @@ def _section(report: Report, name: str) -> str:
 def as_html(report: Report) -> str:
     names = dict.fromkeys(result.requirement.api for result in report.results)
     tone = ("passed", "failed", "error")[report.exit_code]
-    if tone == "passed" and any(result.incomplete for result in report.results):
+    if tone == "passed" and report.verdict != "conforms":
         tone = "partial"
     return Template((files(__package__) / "report.html").read_text(encoding="utf-8")).substitute(
         url=escape(report.url),
         verdict=report.verdict,
         tone=tone,
+        numbers=report.headline.partition(": ")[2].replace("of", "Of", 1),
+        action=escape(next_action(report)),
         scope=escape(report.scope),
         overview=_overview(report),
         run=f"{report.date}, replay-conformance {report.version}, profile {report.profile}, "

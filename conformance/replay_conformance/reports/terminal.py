@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from replay_conformance._advice import next_action
 from replay_conformance.results import OUTCOMES, Report, Result
 
 STYLES = {
@@ -16,9 +17,15 @@ STYLES = {
     "failed": "bold red",
     "warned": "yellow",
     "waived": "cyan",
+    "blocked": "dim",
     "skipped": "dim",
     "error": "magenta",
 }
+
+
+_UNCHECKED = ("blocked", "partial", "skipped")
+# More groups of unchecked requirements than this would bury the verdict.
+_MAX_GROUPS = 3
 
 
 def _console() -> Console:
@@ -36,7 +43,7 @@ def progress(total: int, verbose: bool) -> Iterator[Callable[[Result], None]]:
         def show(result: Result) -> None:
             requirement = result.requirement
             bar.update(task, advance=1, description=requirement.api)
-            if verbose or (result.details and result.outcome not in ("skipped", "partial")):
+            if verbose or (result.details and result.outcome not in _UNCHECKED):
                 label = (f"{result.outcome.upper():7} ", STYLES[result.outcome])
                 console.print(
                     Text.assemble(
@@ -56,17 +63,28 @@ def _counts(results: list[Result]) -> Text:
     )
 
 
+def _print_unchecked(console: Console, report: Report) -> None:
+    """Under --fail-on-skip they are the failures, so each is named as a waiver would name it."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for result in report.results:
+        if result.outcome in _UNCHECKED and result.is_open:
+            name = result.unchecked_id if report.fail_on_skip else result.requirement.id
+            groups.setdefault((result.outcome, result.details["needs"]), []).append(name)
+    is_folded = len(groups) > _MAX_GROUPS and not report.fail_on_skip
+    for (outcome, need), ids in sorted(groups.items(), key=lambda item: item[0][0]):
+        if outcome == "blocked" or not is_folded:
+            listed = ", ".join(ids) if len(ids) <= 12 else f"{len(ids)} requirements from {ids[0]} on"
+            label = (f"{outcome.upper()} ", STYLES[outcome])
+            console.print(Text.assemble(label, f"{listed}\n        needs {need}"))
+    if is_folded:
+        console.print(
+            "--verbose and the reports say what each skipped or partial requirement needs.", style="dim"
+        )
+
+
 def print_summary(report: Report) -> None:
     console = _console()
-    lacking: dict[tuple[str, str], list[str]] = {}
-    for result in report.results:
-        if result.outcome in ("skipped", "partial"):
-            lacking.setdefault((result.outcome, result.details["needs"]), []).append(result.requirement.id)
-    for (outcome, need), ids in sorted(lacking.items(), key=lambda item: item[0][0]):
-        listed = ", ".join(ids) if len(ids) <= 12 else f"{len(ids)} requirements from {ids[0]} on"
-        console.print(
-            Text.assemble((f"{outcome.upper()} ", STYLES[outcome]), f"{listed}\n        needs {need}")
-        )
+    _print_unchecked(console, report)
     console.print()
     for name, api in report.apis.items():
         if results := report.results_of(name):
@@ -75,7 +93,9 @@ def print_summary(report: Report) -> None:
             console.print(Text.assemble(f"{name:11} ", _counts(results), state))
     for line in (*report.notes, *report.obstacles):
         console.print(line, style="yellow")
-    verdict = (f"{report.url} {report.verdict}", ("bold green", "bold red", "bold yellow")[report.exit_code])
-    run = f" (profile {report.profile}, {report.requests} requests, {report.seconds:.1f} s)"
-    console.print(Text.assemble("\n", verdict, run))
-    console.print(f"Scope: {report.scope}")
+    run = f"profile {report.profile}, {report.requests} requests, {report.seconds:.1f} s"
+    console.print(f"Scope: {report.scope} ({run})")
+    style = {"conforms": "bold green", "does not conform": "bold red"}.get(report.verdict, "bold yellow")
+    console.print(f"\n{report.url} {report.headline}.", style=style)
+    if action := next_action(report):
+        console.print(f"Next: {action}")
