@@ -32,7 +32,7 @@ COLUMN_EDITS = {
 }
 # What docs/how-to/verifying.md lists as outside the chain, of what these recordings have.
 OUTSIDE = {"threads": {"owner"}}
-CARRIED_ATTRIBUTES = {"scoped"}
+CARRIED_ATTRIBUTES = {"scoped", "id_at_agent"}
 
 
 def edited_attributes(value, path="attributes"):

@@ -26,6 +26,8 @@ VERSION = 1
 OPENING = b'{"replay_export":'
 CONTENT_BYTES = 48 * 1024
 SPOOL_BYTES = 16 * 1024 * 1024
+_UNMASKED = "unmasked_"
+"""An attribute whose name starts so holds what a mask hid. It is exported as null."""
 
 Tenant = Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\Z")]
 Name = Annotated[str, msgspec.Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9._:@-]{0,199}\Z")]
@@ -173,6 +175,10 @@ async def _stream_lines(
 ) -> AsyncIterator[bytes]:
     header = stream.key._asdict() | {"sequence": stream.sequence, "hash": stream.hash}
     header |= asdict(stream.listing)
+    header["attributes"] = {
+        name: None if name.startswith(_UNMASKED) else value
+        for name, value in stream.listing.attributes.items()
+    }
     if derivation is not None:
         header["derivation"] = derivation
     yield checksum.line(wire.ExportedHead(stream=header))
