@@ -1,4 +1,4 @@
-"""Many rounds of the crash test, with traces, indexing and retention at work."""
+"""Many rounds of kill -9: under appends, with indexing and retention at work, and amid other work."""
 
 import argparse
 import asyncio
@@ -8,8 +8,9 @@ import threading
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 
+from benchmarks import interruptions
 from replay_impl.ledger import Ledger, Unavailable
 from tests.support.aged import aged_write
 from tests.support.crashes import STREAMS, crash_database, crash_round
@@ -22,6 +23,11 @@ KINDS = {
     "sqlite": "kill -9 of the server, SQLite",
     "postgres": "kill -9 of the server, PostgreSQL",
     "database": "crash of PostgreSQL",
+}
+INTERRUPTIONS = {
+    "upgrade": ("an upgrade", interruptions.upgrades),
+    "compaction": ("a compaction", interruptions.compactions),
+    "indexers": ("one of two indexers", interruptions.two_indexers),
 }
 EXPIRING_TENANT = str(uuid.uuid4())
 
@@ -41,8 +47,8 @@ async def feed_retention(url, stop):
 
 def kill_server(server):
     server.kill()
-    # The next server would wait for the dead one's lease on the index, and be killed before it indexed.
-    execute(server.database_url, "UPDATE index_control SET held_until = 0")
+    # The next server would wait for the dead one's claims in the queue, and be killed before it indexed.
+    execute(server.database_url, "UPDATE index_queue SET held_until = 0")
     server.start()
 
 
@@ -100,16 +106,36 @@ def run_kind(kind, postgres, most_rounds, seconds):
     print(f"| {KINDS[kind]} | {figures} |", flush=True)
 
 
+def interrupt(kind, url, most_rounds, seconds):
+    what, rounds_of = INTERRUPTIONS[kind]
+    hits, deadline = [], time.monotonic() + seconds
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ForkedServer(folder, database_url=url, indexing=kind != "indexers") as server,
+        closing(rounds_of(server)) as rounds,
+    ):
+        while len(hits) < most_rounds and time.monotonic() < deadline:
+            hits.append(next(rounds))
+    backend = "PostgreSQL" if url else "SQLite"
+    print(
+        f"| kill -9 of {what}, {backend} | {len(hits):,} | {sum(hits):,} of them amid the work |", flush=True
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(prog="scripts/crash", description=__doc__)
     parser.add_argument("--rounds", type=int, default=300, help="of each kind")
     parser.add_argument("--seconds", type=float, default=float("inf"), help="stop each kind after this long")
-    parser.add_argument("--kind", choices=KINDS, help="only this one")
+    parser.add_argument("--kind", choices=[*KINDS, *INTERRUPTIONS], help="only this one")
     arguments = parser.parse_args()
     logging.getLogger("psycopg.pool").setLevel(logging.ERROR)  # It reports each try to reconnect.
     with Postgres() as postgres:
-        for kind in [arguments.kind] if arguments.kind else KINDS:
-            run_kind(kind, postgres, arguments.rounds, arguments.seconds)
+        for kind in [arguments.kind] if arguments.kind else [*KINDS, *INTERRUPTIONS]:
+            if kind in KINDS:
+                run_kind(kind, postgres, arguments.rounds, arguments.seconds)
+            else:
+                for url in (None, postgres.new_database()):
+                    interrupt(kind, url, arguments.rounds, arguments.seconds)
 
 
 if __name__ == "__main__":
