@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Iterable
 from types import BuiltinFunctionType, FunctionType, ModuleType
 
 # These lead to the whole program, which the structure only borrows.
@@ -11,9 +12,9 @@ ALIGNMENT_BYTES = 8
 GROUP_OBJECTS = 10_000
 
 
-def deep_size(*roots: object) -> int:
-    """The bytes of everything that can be reached from these, each object counted once."""
-    seen: set[int] = set()
+def deep_size(*roots: object, borrowed: Iterable[object] = ()) -> int:
+    """The bytes of everything that can be reached from these, each object once, apart from the borrowed."""
+    seen = set(map(id, borrowed))
     pending = list(roots)
     total = 0
     while pending:

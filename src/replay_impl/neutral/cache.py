@@ -5,12 +5,13 @@ import logging
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
 from replay_impl.base.problems import Problem
-from replay_impl.base.recent import Recent
+from replay_impl.base.recent import FoldCache
 from replay_impl.ledger import Ledger, LedgerError, Stream
 from replay_impl.neutral.counts import Counts
 from replay_impl.neutral.listing import overview_of
@@ -39,7 +40,7 @@ class TranslationCache:
         self.pricing = pricing_from(settings)
         self._ledger = ledger
         self._max_bytes = settings.max_view_bytes
-        self._readings: Recent[int, Reading] = Recent(lambda reading: reading.size, self._max_bytes)
+        self._readings: FoldCache[int, Reading] = FoldCache(lambda reading: reading.size, self._max_bytes)
         self._summaries: LRUCache[tuple[Any, int, int], Any] = LRUCache(MAX_SUMMARIES)
 
     @asynccontextmanager
@@ -48,39 +49,26 @@ class TranslationCache:
         if head.size > self._max_bytes:
             detail = f"{head.key} is over the {self._max_bytes} bytes that another API's view is made of."
             raise Problem(409, "view_too_large", detail)
-        while True:
-            reading = self._readings.get(head.uid)
-            if reading is None or reading.is_broken or anew:
-                fresh = Reading(head, self.translations[head.key.api], self.pricing)
-                reading = self._readings.put(head.uid, fresh)
-            async with reading.lock:
-                if reading.is_broken:
-                    continue
-                view = await self._catch_up(reading, head, kind)
-                try:
-                    yield view
-                finally:
-                    reading.weigh()
-                    self._readings.trim(head.uid)
-                return
-
-    async def _catch_up(self, reading: Reading, head: Stream, kind: type[ViewT]) -> ViewT:
-        try:
-            if reading.is_behind(head):
-                async for records in self._ledger.records(head, reading.read_to):
-                    await asyncio.to_thread(reading.take, records)
-                await asyncio.to_thread(reading.settle, head)
+        new = partial(Reading, head, self.translations[head.key.api], self.pricing)
+        catch_up = partial(self._catch_up, head=head, kind=kind)
+        async with self._readings.caught_up(head.uid, new, catch_up, lambda _: anew) as reading:
             view = reading.ready(kind)
-            if view is None:
-                view = await asyncio.to_thread(reading.update, kind)
+            assert view is not None
+            try:
+                yield view
+            finally:
                 reading.weigh()
-                if reading.size > self._max_bytes:
-                    await asyncio.to_thread(reading.keep_only, kind)
-            return view
-        except BaseException:
-            reading.is_broken = True  # A thread may still be working on it.
-            self._readings.drop(head.uid)
-            raise
+
+    async def _catch_up(self, reading: Reading, head: Stream, kind: type[View]) -> None:
+        if reading.is_behind(head):
+            async for records in self._ledger.records(head, reading.read_to):
+                await asyncio.to_thread(reading.take, records)
+            await asyncio.to_thread(reading.settle, head)
+        if reading.ready(kind) is None:
+            await asyncio.to_thread(reading.update, kind)
+            reading.weigh()
+            if reading.size > self._max_bytes:
+                await asyncio.to_thread(reading.keep_only, kind)
 
     async def beginning(self, head: Stream, kind: type[ViewT], until: int) -> ViewT:
         """An uncached view of the first `until` events, or of about `BEGINNING_BYTES` of them."""

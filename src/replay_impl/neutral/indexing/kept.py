@@ -1,49 +1,52 @@
 """The readings of open streams, kept so that the next pass reads only new events."""
 
-import time
-from collections import OrderedDict
-from typing import NamedTuple
+from collections.abc import Collection
+from weakref import WeakKeyDictionary
 
+from replay_impl.base.memory import deep_size
+from replay_impl.base.recent import MAX_AGE_SECONDS, Recent
 from replay_impl.neutral.indexing.reading import Reading
 
 MIN_BYTES = 4096  # A shorter stream is quick to read again.
-MEMORY_PER_BYTE = 8  # A reading of a session holds 5.6 times its events' size, and of a trace 8.3 times.
 MAX_READINGS = 2000
-MAX_IDLE_SECONDS = 300  # Threads and sessions never close.
-
-
-class _Kept(NamedTuple):
-    reading: Reading
-    weight: int
-    expires: float
+MAX_IDLE_SECONDS = MAX_AGE_SECONDS  # Threads and sessions never close.
+# A short stream is taken to need this much memory for each of its bytes. A longer one is measured whenever it
+# has doubled, since a trace that repeats its history needs a small part of that.
+MEMORY_PER_BYTE = 8
+MEASURE_FROM_BYTES = 128 * 1024
 
 
 class KeptReadings:
-    def __init__(self, max_bytes: int) -> None:
+    def __init__(self, max_bytes: int, shared: Collection[object] = ()) -> None:
+        """`shared` is what all readings refer to, and none is charged for."""
         self._max_bytes = max_bytes
-        self._kept: OrderedDict[int, _Kept] = OrderedDict()
-        self._bytes = 0
+        self._shared = shared
+        self._kept: Recent[int, tuple[Reading, int]] = Recent(
+            lambda kept: kept[1], max_bytes, max_entries=MAX_READINGS
+        )
+        self._measured: WeakKeyDictionary[Reading, tuple[int, int]] = WeakKeyDictionary()
 
     def put(self, reading: Reading) -> None:
-        """A stream counts as a quarter of the limit at most: the longest are the costliest to read again."""
+        """None counts as over half the limit: the longest are the costliest to read again."""
         head = reading.head
         if reading.can_go_on and min(head.size, self._max_bytes) >= MIN_BYTES:
-            weight = min(head.size * MEMORY_PER_BYTE, self._max_bytes // 4)
-            self._kept[head.uid] = _Kept(reading, weight, time.monotonic() + MAX_IDLE_SECONDS)
-            self._bytes += weight
-            self.trim()
+            self._kept.put(head.uid, (reading, min(self._memory_of(reading), self._max_bytes // 2)))
+
+    def _memory_of(self, reading: Reading) -> int:
+        size = reading.head.size
+        if size < MEASURE_FROM_BYTES:
+            return size * MEMORY_PER_BYTE
+        memory, measured_size = self._measured.get(reading, (0, 0))
+        if size > 2 * measured_size:
+            memory, measured_size = self._measured[reading] = deep_size(reading, borrowed=self._shared), size
+        return memory * size // measured_size
 
     def peek(self, uid: int) -> Reading | None:
-        return self._kept[uid].reading if uid in self._kept else None
+        kept = self._kept.get(uid)
+        return kept[0] if kept else None
 
     def drop(self, uid: int) -> None:
-        if uid in self._kept:
-            self._bytes -= self._kept.pop(uid).weight
+        self._kept.drop(uid)
 
     def trim(self) -> None:
-        while self._kept:
-            uid, oldest = next(iter(self._kept.items()))
-            fits = self._bytes <= self._max_bytes and len(self._kept) <= MAX_READINGS
-            if fits and oldest.expires > time.monotonic():
-                return
-            self.drop(uid)
+        self._kept.expire()

@@ -57,14 +57,17 @@ class Rounds:
         self._rules = rules
         self._cache_bytes = cache_bytes
         self._jobs: dict[int, _Job] = {}
-        self._kept = KeptReadings(cache_bytes)
+        self._kept = self._new_cache()
         self._resting: dict[int, float] = {}
         self._failed: dict[int, float] = {}
 
     def forget(self) -> None:
         """Drop what is held in memory. The database has all that is needed to go on."""
         self._jobs.clear()
-        self._kept = KeptReadings(self._cache_bytes)
+        self._kept = self._new_cache()
+
+    def _new_cache(self) -> KeptReadings:
+        return KeptReadings(self._cache_bytes, shared=[self._rules, self._rules.pricing])
 
     @property
     def has_jobs(self) -> bool:
