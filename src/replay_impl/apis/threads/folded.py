@@ -1,7 +1,6 @@
 """A thread's conversation, folded from the ledger and kept up to date as the thread grows."""
 
 import asyncio
-from functools import cached_property
 
 from replay_impl.apis.threads.client.conversation import Conversation
 from replay_impl.apis.threads.client.lists import Message
@@ -10,7 +9,7 @@ from replay_impl.apis.threads.history import History
 from replay_impl.apis.threads.listing import began_in_format_1
 from replay_impl.apis.threads.messages import time_of
 from replay_impl.base import jsontext
-from replay_impl.base.recent import Recent
+from replay_impl.base.recent import FoldCache
 from replay_impl.ledger import Ledger, Record, Stream
 
 # What a message takes in memory beyond its text: its dictionary, its index entries and its row of history.
@@ -26,14 +25,17 @@ class FoldedThread:
         self._conversation = Conversation(format_1=began_in_format_1(thread.listing))
         self._lock = asyncio.Lock()
         self._text_bytes = 0
+        self._history: History | None = None
 
     @property
     def size(self) -> int:
         return self._text_bytes + MESSAGE_BYTES * len(self._conversation.held.unjoined)
 
-    @cached_property
+    @property
     def history(self) -> History:
-        return History(self._conversation.held.all())
+        if self._history is None:
+            self._history = History(self._conversation.held.all())
+        return self._history
 
     def messages(self) -> list[Message]:
         """Read them before the next `await`, since later events change them."""
@@ -43,7 +45,7 @@ class FoldedThread:
         """Fold at least up to this head."""
         async with self._lock:
             async for records in ledger.records(thread, self.sequence):
-                vars(self).pop("history", None)
+                self._history = None
                 for record in records:
                     self._take(record)
 
@@ -65,17 +67,13 @@ class FoldedThreads:
 
     def __init__(self, ledger: Ledger, max_bytes: int) -> None:
         self._ledger = ledger
-        self._recent: Recent[tuple[int, int, bool], FoldedThread] = Recent(
+        self._folded: FoldCache[tuple[int, int, bool], FoldedThread] = FoldCache(
             lambda folded: folded.size, max_bytes
         )
 
     async def get(self, thread: Stream, after: int = 0) -> FoldedThread:
         key = thread.uid, after, began_in_format_1(thread.listing)
-        folded = self._recent.put(key, self._recent.get(key) or FoldedThread(thread, after))
-        try:
-            await folded.advance(self._ledger, thread)
-        except BaseException:
-            self._recent.drop(key)
-            raise
-        self._recent.trim(key)
-        return folded
+        async with self._folded.caught_up(
+            key, lambda: FoldedThread(thread, after), lambda folded: folded.advance(self._ledger, thread)
+        ) as folded:
+            return folded
