@@ -14,7 +14,7 @@ from replay_impl.apis.viewing.summaries import summary_of
 from replay_impl.apis.viewing.type_index import TypeIndex
 from replay_impl.base._turns import Turns
 from replay_impl.base.problems import Problem
-from replay_impl.base.recent import Recent
+from replay_impl.base.recent import FoldCache
 from replay_impl.ledger import Ledger, Record, Stream
 from replay_impl.neutral.translation import Translation
 from replay_impl.server.call import Call
@@ -33,7 +33,7 @@ class ViewingHandlers(ViewingStubs[Call]):
         self._ledger = ledger
         self._translations = translations
         self._type_fields = type_fields
-        self._indexes: Recent[int, TypeIndex] = Recent(lambda index: index.size, MAX_INDEX_BYTES)
+        self._indexes: FoldCache[int, TypeIndex] = FoldCache(lambda index: index.size, MAX_INDEX_BYTES)
         self._parsing = Turns(at_once=4)
 
     @override
@@ -60,10 +60,10 @@ class ViewingHandlers(ViewingStubs[Call]):
         return json_response(page)
 
     async def _index(self, head: Stream, field: str) -> TypeIndex:
-        index = self._indexes.get(head.uid) or self._indexes.put(head.uid, TypeIndex(field))
-        await index.catch_up(self._ledger, head)
-        self._indexes.trim()
-        return index
+        async with self._indexes.caught_up(
+            head.uid, lambda: TypeIndex(field), lambda index: index.catch_up(self._ledger, head)
+        ) as index:
+            return index
 
     async def _picked(self, head: Stream, sequences: Sequence[int]) -> AsyncIterator[list[Record]]:
         """Sequences that lie close together are read as one stretch."""

@@ -20,19 +20,17 @@ class TypeIndex:
         self._field = field
         self._sequences: dict[str, array[int]] = {}
         self._read_to = 0
-        self._lock = asyncio.Lock()
 
     @property
     def size(self) -> int:
         return self._read_to * BYTES_PER_EVENT + len(self._sequences) * BYTES_PER_TYPE
 
     async def catch_up(self, ledger: Ledger, head: Stream) -> None:
-        async with self._lock:
-            async for records in ledger.records(head, self._read_to):
-                types = await asyncio.to_thread(self._types_of, records)
-                for record, name in zip(records, types, strict=True):
-                    self._sequences.setdefault(name, array("q")).append(record.sequence)
-                self._read_to = records[-1].sequence
+        async for records in ledger.records(head, self._read_to):
+            types = await asyncio.to_thread(self._types_of, records)
+            for record, name in zip(records, types, strict=True):
+                self._sequences.setdefault(name, array("q")).append(record.sequence)
+            self._read_to = records[-1].sequence
 
     def _types_of(self, records: list[Record]) -> list[str]:
         return [type_of(record.data, self._field) for record in records]
