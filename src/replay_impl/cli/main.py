@@ -26,6 +26,7 @@ from replay_impl.cli.options import (
     duration,
     settings_from,
 )
+from replay_impl.cli.play import add_play
 from replay_impl.cli.sdk import sdk
 from replay_impl.cli.search import search
 from replay_impl.cli.stream_commands import delete, export, prune, tail, verify
@@ -175,6 +176,7 @@ def validate(files: EventFiles = None, api: EventApi = None) -> None:
 
 for command in (export, verify, prune, delete, tail, search, diff, sdk, docs):
     app.command()(command)
+add_play(app)
 
 
 def main() -> None:
