@@ -60,6 +60,7 @@ def replay(
 def serve(
     host: Host = None,
     port: Port = None,
+    grpc_port: Annotated[int | None, typer.Option(help="Also take OTLP over gRPC, usually on 4317.")] = None,
     workers: Annotated[int | None, typer.Option(help="Processes; PostgreSQL only.", show_default="1")] = None,
     jobs: Annotated[
         bool | None, typer.Option(help="Execute runs and builds here.", show_default="jobs")
@@ -72,7 +73,13 @@ def serve(
 
     run_server(
         settings_from(
-            host=host, port=port, workers=workers, jobs=jobs, data_dir=data_dir, database_url=database_url
+            host=host,
+            port=port,
+            grpc_port=grpc_port,
+            workers=workers,
+            jobs=jobs,
+            data_dir=data_dir,
+            database_url=database_url,
         )
     )
 
