@@ -2739,6 +2739,22 @@ export type Operations = {
     body: { [key: string]: any };
     item: never;
   };
+  "exportLangfuseLogs": {
+    method: "POST";
+    path: "/api/public/otel/v1/logs";
+    query: {};
+    request: OtlpLogsRequest;
+    body: OtlpLogsResponse;
+    item: never;
+  };
+  "exportLangfuseMetrics": {
+    method: "POST";
+    path: "/api/public/otel/v1/metrics";
+    query: {};
+    request: any;
+    body: { [key: string]: any };
+    item: never;
+  };
   "listEventSummaries": {
     method: "GET";
     path: "/api/v1/recordings/{api}/{id}/events";

@@ -41,7 +41,7 @@ def main() -> int:
     except (ContractError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    changes = operations.compare(old, new.bundled, new.events)
+    changes = operations.compare(old, new.bundled, new.events.values())
     print(*report.as_lines(changes, arguments.quiet), sep="\n")
     return 1 if any(change.breaks for change in changes) else 0
 

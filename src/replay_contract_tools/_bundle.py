@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from replay_contract_tools._document import ContractError, Json, can_name_api, operations, resolve
+from replay_contract_tools._document import ContractError, Json, is_usable_name, operations, resolve
 from replay_contract_tools._sources import load, whole
 
 COMMON = "common"
@@ -94,7 +94,7 @@ class Bundler:
 
     def _bundle(self, file: Path) -> Json:
         source, common = load(file), load(self._common)
-        if not can_name_api(file.stem):
+        if not is_usable_name(file.stem):
             raise whole(file).error(f"an API is named after its file, and `{file.stem}` cannot be one's name")
         if "security" not in common or "securitySchemes" not in common.get("components", {}):
             raise whole(self._common).error("it needs `security`, and `securitySchemes` among its components")

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import jsonschema_rs
 
-from replay_contract_tools._document import METHODS, Json
+from replay_contract_tools._document import METHODS, Json, is_usable_name
 from replay_contract_tools._sources import MANY_SCHEMAS, ONE_SCHEMA, Part, follow, whole
 from replay_contract_tools._stubs import STREAMS
 from replay_contract_tools._templates.base import python_name
@@ -80,8 +80,6 @@ def check_foreign_schema(schema: Part) -> None:
     own = {}
     for child in schema.children():
         key = child.key
-        if key in ("$dynamicRef", "$recursiveRef"):
-            raise child.error(f"`{key}` cannot be followed; write `$ref`")
         if key == "type":
             _check_type(child)
         elif key in MANY_SCHEMAS and isinstance(child.value, dict | list):
@@ -90,7 +88,11 @@ def check_foreign_schema(schema: Part) -> None:
             is_of_3_0 = key.startswith("exclusive") and isinstance(child.value, bool)
             if key not in (*ONE_SCHEMA, "examples", "pattern") and not is_of_3_0:
                 own[key] = child.value
-        elif key != "example" and key[:2] != "x-" and get_close_matches(key, KEYWORDS, 1, cutoff=0.85):
+        elif (
+            key != "example"
+            and not key.startswith(("x-", "$"))
+            and get_close_matches(key, KEYWORDS, 1, cutoff=0.85)
+        ):
             _require_known(child, key, KEYWORDS, "a keyword of a schema")
     _require(
         Part(schema.file, schema.path, own), _schema_validator().validate, "this is not valid JSON Schema"
@@ -230,6 +232,8 @@ def _check_older_shapes(schema: Part) -> None:
             raise child.error("`x-replay-was` belongs in the schema of the field that was renamed")
         if child.key == "x-replay-upgrades" and schema.path:
             raise child.error("`x-replay-upgrades` belongs at the top of an event's schema")
+        if child.key == "x-replay-upgrades" and not all(map(is_usable_name, child.value)):
+            raise child.error("an upgrade is named as a function is, with small letters, digits and _")
     for field in schema.get("properties").children():
         for name in field.get("x-replay-was").children() if isinstance(field.value, dict) else ():
             if isinstance(name.value, str) and name.value in _declared_fields(schema):

@@ -26,12 +26,12 @@ class Contracts:
     """The contracts that the server does not serve."""
     homes: dict[str, str] = field(default_factory=dict)
     """For each schema, the API that defines it."""
-    events: list[str] = field(default_factory=list)
-    """The names of the unions of events that are stored."""
+    events: dict[str, str] = field(default_factory=dict)
+    """For each API that stores events, the name of their union."""
 
 
-def can_name_api(name: str) -> bool:
-    """It becomes a module, a class, and a document beside two others."""
+def is_usable_name(name: str) -> bool:
+    """For an API, which becomes a module and a document beside others, or for a function."""
     is_taken = keyword.iskeyword(name) or name in ("replay", "outlines", "openapi", "swagger")
     return re.fullmatch(r"[a-z][a-z0-9_]{0,79}", name) is not None and not is_taken
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from replay_contract_tools._document import ContractError, Contracts, Json
 from replay_contract_tools._models import render_models
-from replay_contract_tools._names import render_names
+from replay_contract_tools._names import render_names, render_upgrades
 from replay_contract_tools._stubs import render_stubs
 from replay_contract_tools._typescript import render_declarations
 from replay_contract_tools._wire import wire_modules, wire_source
@@ -56,6 +56,7 @@ def _render(contracts: Contracts, folder: Path) -> dict[str, str]:
         "stubs/__init__.py": '"""One abstract handler class for each API."""\n',
         "models.py": render_models(merged, folder / "__pycache__" / "models.json"),
         "names.py": render_names(merged),
+        "upgrades.py": render_upgrades(contracts),
         **wire_modules(merged, {}),
         **{f"{api}_wire.py": wire_source(document) for api, document in contracts.standalone.items()},
         **{f"stubs/{api}.py": render_stubs(api, document) for api, document in contracts.apis.items()},

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from replay_contract_tools._document import ContractError, can_name_api
+from replay_contract_tools._document import ContractError, is_usable_name
 from replay_contract_tools._sources import Part, follow, load, whole
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -45,7 +45,7 @@ def _referred_files(part: Part) -> Iterator[Path]:
 
 
 def starter_files(name: str) -> dict[str, str]:
-    if not can_name_api(name):
+    if not is_usable_name(name):
         raise ContractError(f"`{name}` cannot name an API; use small letters, digits and _, as in `tide_log`")
     words = {"@name@": name, "@Name@": name.title().replace("_", ""), "@NAME@": name.upper()}
     files = {}

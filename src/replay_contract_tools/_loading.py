@@ -3,19 +3,19 @@
 import re
 from pathlib import Path
 
-from replay_contract_tools import _sources
 from replay_contract_tools._bundle import Bundler
 from replay_contract_tools._checks import check_syntax, check_values
 from replay_contract_tools._document import ContractError, Contracts
 from replay_contract_tools._ordinary import bundle_ordinary
 from replay_contract_tools._publish import published
+from replay_contract_tools._sources import load
 
 SUFFIXES = (".yaml", ".yml", ".json")
 VERSION_KEY = re.compile(rb"""(?m)(^|["'])(openapi|swagger)["']?\s*:\s*["']?\d""")
 
 
 def load_contracts(path: Path) -> Contracts:
-    _sources.load.cache_clear()  # The files may have changed since the last call.
+    load.cache_clear()  # The files may have changed since the last call.
     try:
         if (path / "openapi" / "common.yaml").is_file():
             return _bundle_folder(path.resolve())
@@ -34,13 +34,14 @@ def _bundle_folder(root: Path) -> Contracts:
     homes = bundler.homes()
     check_values(root, bundler.copy, merged["components"])
     standalone = Bundler(root).bundle_standalone()
+    unions = [file for file in sorted(root.glob("schemas/*/common/any.json")) if "title" in load(file)]
     return Contracts(
         published(merged),
         merged,
         {api: published(document) for api, document in documents.items()},
         {api: published(document) for api, document in standalone.items()},
         homes,
-        [_sources.load(file)["title"] for file in sorted(root.glob("schemas/*/common/any.json"))],
+        {file.parts[-3]: load(file)["title"] for file in unions if file.parts[-3] in documents},
     )
 
 

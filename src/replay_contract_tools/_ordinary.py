@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from replay_contract_tools._checks import check_foreign_schema, check_openapi, check_path, checked_parameters
-from replay_contract_tools._document import METHODS, Contracts, Json, can_name_api
+from replay_contract_tools._document import METHODS, Contracts, Json, is_usable_name
 from replay_contract_tools._sources import MANY_SCHEMAS, ONE_SCHEMA, Part, follow, whole
 from replay_contract_tools._templates.base import python_name
 
@@ -17,8 +17,11 @@ RESERVED = """
     Annotated Any AnyUrl BaseModel ConfigDict DateTime False Field Literal Model None NotRequired Operations
     RootModel True TypeAlias TypeAliasType TypedDict
 """.split()  # noqa: SIM905
-# They say nothing of the wire, or they would change what a reference means.
-LEFT_OUT = ("$schema", "$id", "$anchor", "$defs", "definitions", "xml", "links", "callbacks", "examples")
+# They say nothing of the wire, or would change what a reference means. A dynamic one allows any value.
+LEFT_OUT = """
+    $schema $id $anchor $defs definitions xml links callbacks examples
+    $dynamicRef $dynamicAnchor $recursiveRef $recursiveAnchor
+""".split()  # noqa: SIM905
 
 
 def bundle_ordinary(file: Path) -> Contracts:
@@ -33,7 +36,7 @@ def _api_name(source: Part) -> str:
     """The file's name, or the title where that says nothing."""
     for name in (source.file.stem, source.value["info"]["title"]):
         name = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
-        if can_name_api(name):
+        if is_usable_name(name):
             return name
     return "api"
 

@@ -95,7 +95,7 @@ def compat(
         from replay_contract_tools._compat import operations, report, versions
 
         before, after = versions.version_at(old, new), versions.version_at(new, old)
-        changes = operations.compare(before.bundled, after.bundled, after.events)
+        changes = operations.compare(before.bundled, after.bundled, after.events.values())
     for line in (report.as_markdown if markdown else report.as_lines)(changes, quiet):
         _say(line)
     raise typer.Exit(1 if any(change.breaks for change in changes) else 0)

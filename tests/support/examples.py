@@ -55,8 +55,12 @@ def record(client, api, name, events):
 
 
 def read_everywhere(client, api, name):
-    """The status of each reading operation: the API's own, the cross views, and those for any API."""
-    statuses = {}
+    return {key: response.status_code for key, response in responses_everywhere(client, api, name).items()}
+
+
+def responses_everywhere(client, api, name):
+    """The answer of each reading operation: the API's own, the cross views, and those for any API."""
+    responses = {}
     for operation in operations():
         parameters = {parameter["name"] for parameter in operation.parameters}
         if operation.method != "GET" or not (operation.api == api or parameters & {"source", "api"}):
@@ -67,5 +71,5 @@ def read_everywhere(client, api, name):
             each["name"] for each in operation.parameters if each["in"] == "query" and each.get("required")
         }
         if required <= query.keys() and "build_id" not in parameters:
-            statuses[operation.id] = client.get(path_of(operation, api, name), None, **query).status_code
-    return statuses
+            responses[operation.id] = client.get(path_of(operation, api, name), None, **query)
+    return responses

@@ -8,6 +8,7 @@ from replay_contracts.base import Event
 from replay_impl.base import jsontext
 from replay_impl.base.problems import brief
 from replay_impl.ledger import Ledger, Stream
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.recording.files import FileProblem
 from replay_impl.recording.spool import Spool
 from replay_impl.recording.vocabulary import Vocabulary
@@ -47,7 +48,7 @@ class OverlapSearch:
         name = brief(str(head.key), 220)
         async for part in ledger.scan(head):
             for sequence, stored in zip(part.sequences, part.payloads, strict=True):
-                self._advance(sequence, stored, name)
+                self._advance(sequence, in_todays_shape(head.key.api, stored), name)
                 if self._longest and self._longest.certain:
                     return self._longest.length
         candidates = [*self._open, self._longest] if self._longest else self._open

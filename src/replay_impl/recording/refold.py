@@ -11,6 +11,7 @@ from replay_impl.base.problems import brief
 from replay_impl.ledger import Current, Listing, Mark, Record, Stream, StreamKey
 from replay_impl.ledger.errors import Underivable
 from replay_impl.ledger.indexes import Difference
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.recording.derivation import Derivation
 from replay_impl.recording.marks import DerivedMarks
 
@@ -90,7 +91,8 @@ class Refold:
         marks: Sequence[Mark] = ()
         if self.derivation:
             try:
-                events = [Event(record.data, jsontext.parse(record.data)) for record in records]
+                payloads = [in_todays_shape(self._key.api, record.data) for record in records]
+                events = [Event(data, jsontext.parse(data)) for data in payloads]
                 known = self.marks.latest(self.derivation.marks_read(events))
                 current = Current(before, known, last.recorded_at)
                 carried = self.derivation.carried_from(self._stored)

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import jsonschema_rs
 
 from replay_contracts.documents import Json, document, resolve
+from replay_contracts.upgrades import RESHAPED
 from replay_impl.base.problems import brief
+
+WAS = "x-replay-was"
 
 
 class Violation(NamedTuple):
@@ -27,15 +30,37 @@ def _references(node: Any) -> Iterator[str]:
         yield from _references(child)
 
 
-def _with_components(schema: Json) -> Json:
+def with_components(schema: Json) -> Json:
     """The schema with just the components that it reaches, which keeps compiling quick."""
     reached: Json = {}
     pending = list(_references(schema))
     while pending:
         if (name := pending.pop()) not in reached:
             reached[name] = document()["components"]["schemas"][name]
+            if name in _renaming_schemas():
+                reached[name] = _without_former_names(reached[name])
             pending += _references(reached[name])
     return {**schema, "components": {"schemas": reached}}
+
+
+@cache
+def _renaming_schemas() -> set[str]:
+    schemas = document()["components"]["schemas"] if RESHAPED else {}
+    return {name for name, schema in schemas.items() if f'"{WAS}":' in json.dumps(schema)}
+
+
+def _without_former_names(node: Any) -> Any:
+    """A new event may not use a field's former name, since it would later be read as an old one."""
+    if isinstance(node, list):
+        return [_without_former_names(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    schema = {key: _without_former_names(value) for key, value in node.items()}
+    fields = node["properties"] if isinstance(node.get("properties"), dict) else {}
+    for name, field in fields.items():
+        for former in field.get(WAS, ()) if isinstance(field, dict) else ():
+            schema["properties"][former] = {"not": {"description": f"it is now named {name}"}}
+    return schema
 
 
 class SchemaCheck:
@@ -43,7 +68,7 @@ class SchemaCheck:
 
     def __init__(self, schema: Json) -> None:
         self._validator = jsonschema_rs.Draft202012Validator(
-            _with_components(schema), validate_formats=True, mask="the value"
+            with_components(schema), validate_formats=True, mask="the value"
         )
         self.accepts = self._validator.is_valid
 
@@ -118,6 +143,8 @@ def _explain(error: jsonschema_rs.ValidationError) -> Violation:
         reason = (
             f"must be a date-time with Z or an offset, such as 2026-05-04T09:00:00Z{_seen(error.instance)}"
         )
+    elif kind.name == "not" and list(kind.schema) == ["description"]:
+        reason = f"is not allowed: {kind.schema['description']}"
     elif kind.name == "not" and isinstance(error.instance, dict):
         banned = [
             name for rule in kind.schema.get("anyOf", [kind.schema]) for name in rule.get("required", [])

@@ -1,7 +1,7 @@
 """Reads one recorded execution from the ledger, a bounded number of bytes at a time."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection
 
 from replay_contracts import wire
 from replay_impl.apis.executions import views
@@ -9,6 +9,7 @@ from replay_impl.apis.executions.projection import STEP_MARKS, attributes_of, re
 from replay_impl.base.encoded import Encoded, stored, unparsed_fields
 from replay_impl.ledger import Ledger, Mark, Stream
 from replay_impl.neutral.spend import Pricing, no_prices
+from replay_impl.recording._older_shapes import in_todays_shape
 
 GROUP_BYTES = 256 * 1024
 
@@ -24,9 +25,7 @@ class RecordedExecution:
         """With the fields that were too large for the listing."""
         summary = self._summary.copy()
         bulky = attributes_of(self._stream.listing)["bulky"]
-        events = await self._ledger.pick(
-            self._stream, set(views.unlisted_fields(self._stream.listing).values())
-        )
+        events = await self._pick(set(views.unlisted_fields(self._stream.listing).values()))
         for sequence, data in events.items():
             started: Encoded[wire.ExecutionStartedEvent] = stored(data)
             finished: Encoded[wire.ExecutionFinishedEvent] = stored(data)
@@ -60,13 +59,17 @@ class RecordedExecution:
         yield await self._load(group)
 
     async def _load(self, marks: list[Mark]) -> list[wire.ExecutionStep]:
-        found = await self._ledger.pick(self._stream, [mark.sequence for mark in marks])
+        found = await self._pick([mark.sequence for mark in marks])
         snapshots = [found[mark.sequence] for mark in marks if mark.sequence in found]
         steps = [views.step(stored(snapshot), self._summary) for snapshot in snapshots]
         unpriced = list(filter(views.needs_estimate, steps))
         if unpriced:
             await asyncio.to_thread(self._estimate, unpriced)
         return steps
+
+    async def _pick(self, sequences: Collection[int]) -> dict[int, bytes]:
+        found = await self._ledger.pick(self._stream, sequences)
+        return {sequence: in_todays_shape(self._stream.key.api, data) for sequence, data in found.items()}
 
     def _estimate(self, steps: list[wire.ExecutionStep]) -> None:
         for step in steps:

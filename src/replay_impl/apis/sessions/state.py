@@ -16,6 +16,7 @@ from replay_impl.base.encoded import encode
 from replay_impl.ledger import Ledger, Listing, Record, Stream
 from replay_impl.ledger.chain import ChainCheck
 from replay_impl.neutral.spend import Pricing, no_prices
+from replay_impl.recording._older_shapes import in_todays_shape
 
 INLINE_RECORDS = 100
 MAX_ENTRY_BYTES = 32 * 1024 * 1024
@@ -81,7 +82,7 @@ class SessionState(IndexedSession):
     def _take(self, records: list[Record]) -> None:
         self._chain.feed(records)
         self._read_to = records[-1].sequence
-        payloads = [record.data for record in records]
+        payloads = [in_todays_shape(self.stream.key.api, record.data) for record in records]
         self._sequences.extend([record.sequence for record in records])
         self._fingerprints.extend(map(hash, payloads))
         self.index.extend(payloads)
@@ -91,7 +92,8 @@ class SessionState(IndexedSession):
         found = await self._ledger.pick(self.stream, [self._sequences[position] for position in positions])
         events = {}
         for position in positions:
-            data = events[position] = found.get(self._sequences[position], b"")
+            kept = found.get(self._sequences[position], b"")
+            data = events[position] = in_todays_shape(self.stream.key.api, kept)
             changed = hash(data) != self._fingerprints[position]
             self.spoiled |= changed
             if (changed or self.index.flags[position] & DAMAGED) and read_event(data) is None:

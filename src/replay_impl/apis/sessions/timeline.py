@@ -11,6 +11,7 @@ from replay_impl.base.encoded import Encoded, encode, stored, unparsed_fields
 from replay_impl.base.typed_json import parsed
 from replay_impl.ledger import Ledger, Record, Stream
 from replay_impl.ledger.chain import ChainCheck
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.server.json_bodies import json_list, later
 
 
@@ -35,9 +36,10 @@ def timeline_body(ledger: Ledger, stream: Stream) -> wire.SessionTimeline:
     chain = ChainCheck(stream.key)
 
     def readable(record: Record) -> bytes:
-        if chain.fault and read_event(record.data) is None:
+        data = in_todays_shape(stream.key.api, record.data)
+        if chain.fault and read_event(data) is None:
             return stand_in(stream, record.sequence, record.recorded_at)
-        return record.data
+        return data
 
     async def events() -> AsyncIterator[list[Encoded[wire.ChainedSessionEvent]]]:
         previous: str | None = None

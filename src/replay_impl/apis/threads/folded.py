@@ -11,6 +11,7 @@ from replay_impl.apis.threads.messages import time_of
 from replay_impl.base import jsontext
 from replay_impl.base.recent import FoldCache
 from replay_impl.ledger import Ledger, Record, Stream
+from replay_impl.recording._older_shapes import in_todays_shape
 
 # What a message takes in memory beyond its text: its dictionary, its index entries and its row of history.
 MESSAGE_BYTES = 1200
@@ -50,7 +51,7 @@ class FoldedThread:
                     self._take(record)
 
     def _take(self, record: Record) -> None:
-        reading = self._reader.read(jsontext.loads(record.data), record.sequence)
+        reading = self._reader.read(jsontext.loads(in_todays_shape("threads", record.data)), record.sequence)
         time = time_of(reading.event)
         for part in reading.parts:
             self._conversation.apply(part, record.recorded_at if time is None else time)

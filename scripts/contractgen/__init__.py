@@ -1,1 +1,0 @@
-"""The generator is in src/replay_contract_tools."""
