@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from replay_client import AuthenticatedClient, aio, models, pages, recorder, streams, wire
+from replay_client import AuthenticatedClient, Replay, aio, models, pages, recorder, streams, wire
 from replay_client.api.workflows import stream_workflow_replay
 
 client = AuthenticatedClient("http://127.0.0.1", "token")
@@ -52,3 +52,17 @@ async def agent() -> None:
     async for summary in aio.pages.executions(client, status="failed"):
         print(summary.request_id)
     aio.pages.executions(client, stauts="failed")  # wrong
+
+
+replay = Replay()
+replay.executions.list(status="failed", start_time=now)
+replay.executions.list(stauts="failed")  # wrong
+replay.executions.list(status="faild")  # wrong
+replay.executions.get("e").summry  # noqa: B018  # wrong
+replay.executions.record_events("e", {"events": [started]})
+replay.executions.record_events("e", {"evnts": [started]})  # wrong
+replay.executions.recorder("e").record({"type": "execution.startd"})  # wrong
+for row in replay.recordings.list(cursor=replay.recordings.list().first_page().next_cursor):
+    replay.steps.diff(row.api, row.id, run=row.run)
+    replay.executions.get(row.id, source=row.api)
+    print(row.nmae)  # wrong

@@ -15,7 +15,7 @@ from tests.support.node import needs_node
 from tests.support.server import ROOT
 
 RUN = "/workspaces/demo/configurations/profiler/runs/one/events"
-PROGRAMS = ("user.py", "async_user.py", "mistakes.py")
+PROGRAMS = ("client_user.py", "user.py", "async_user.py", "mistakes.py")
 LINES = (HERE / "mistakes.py").read_text().splitlines()
 MISTAKES = {("mistakes.py", number) for number, line in enumerate(LINES, 1) if line.endswith("# wrong")}
 

@@ -3,17 +3,14 @@
 import atexit
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import httpx
-from httpx_sse import EventSource
 
-from .calls import Refused, send
-from .client import AuthenticatedClient as Client
-from .encoding import SSE
+from .calls import Refused, _Connected, _timeout_of, send
 from .outbox import Model, Outbox, Rejection
-from .paging import Pager
+from .paging import _Paging
 from .resuming import StreamReader
 
 T = TypeVar("T")
@@ -21,23 +18,21 @@ EventT = TypeVar("EventT", bound=Model | Mapping[str, Any])
 Items: TypeAlias = Iterator[T]
 
 
-def paged(client: Client, pager: Pager[T], patience: float) -> Items[T]:
+def paged(client: _Connected, pager: _Paging[T], patience: float) -> Items[T]:
     while not pager.done:
         yield from pager.read(send(client, pager.request(), patience))
 
 
-def streamed(client: Client, reader: StreamReader[T]) -> Items[T]:
+def streamed(client: _Connected, reader: StreamReader[T]) -> Generator[T, None, None]:
     while not reader.done:
         try:
-            with client.get_httpx_client().stream(**reader.request()) as response:
-                if not response.is_success:
-                    raise Refused(response)
-                if reader.media_type == SSE and response.status_code != 204:
-                    for message in EventSource(response).iter_sse():
-                        yield from reader.read_message(message)
-                else:
-                    for chunk in response.iter_bytes():
-                        yield from reader.read_lines(chunk)
+            http = client.get_httpx_client()
+            with http.stream(timeout=_timeout_of(client), **reader.request()) as response:
+                if reader._is_wrong(response):
+                    raise reader._refusal(response)
+                reader._begin(response)
+                for chunk in response.iter_bytes():
+                    yield from reader.read_lines(chunk)
             reader.end(response)
         except (httpx.TransportError, Refused) as error:
             time.sleep(reader.delay_after(error))
@@ -46,7 +41,7 @@ def streamed(client: Client, reader: StreamReader[T]) -> Items[T]:
 class Recorder(Generic[EventT]):
     """Sends from a thread of its own. Closing it, or the end of the program, sends the rest."""
 
-    def __init__(self, client: Client, *path: str, **options: Any) -> None:
+    def __init__(self, client: _Connected, *path: str, **options: Any) -> None:
         self._client = client
         self._outbox = Outbox(path, **options)
         self._changed = threading.Condition()

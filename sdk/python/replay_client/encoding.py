@@ -1,6 +1,7 @@
 """How values go into URLs and come out of bodies. The generated operations and the helpers share it."""
 
 import json
+from datetime import date
 from io import BytesIO
 from typing import Any
 from urllib.parse import quote
@@ -26,6 +27,12 @@ def path_segment(value: object) -> str:
 
 def comma_separated(values: list[str] | Unset) -> str | None:
     return ",".join(values) if values else None
+
+
+def _as_json(value: object) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"A {type(value).__name__} is not JSON.")
 
 
 def media_type(response: httpx.Response) -> str:

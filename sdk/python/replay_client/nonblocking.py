@@ -5,13 +5,10 @@ from collections.abc import AsyncGenerator, Callable, Mapping
 from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import httpx
-from httpx_sse import EventSource
 
-from .calls import Refused, send_async
-from .client import AuthenticatedClient as Client
-from .encoding import SSE
+from .calls import Refused, _Connected, _timeout_of, send_async
 from .outbox import Model, Outbox, Rejection, log
-from .paging import Pager
+from .paging import _Paging
 from .resuming import StreamReader
 
 T = TypeVar("T")
@@ -19,27 +16,24 @@ EventT = TypeVar("EventT", bound=Model | Mapping[str, Any])
 Items: TypeAlias = AsyncGenerator[T, None]
 
 
-async def paged(client: Client, pager: Pager[T], patience: float) -> Items[T]:
+async def paged(client: _Connected, pager: _Paging[T], patience: float) -> Items[T]:
     while not pager.done:
         for item in pager.read(await send_async(client, pager.request(), patience)):
             yield item
 
 
-async def streamed(client: Client, reader: StreamReader[T]) -> Items[T]:
+async def streamed(client: _Connected, reader: StreamReader[T]) -> Items[T]:
     while not reader.done:
         try:
-            async with client.get_async_httpx_client().stream(**reader.request()) as response:
-                if not response.is_success:
+            http = client.get_async_httpx_client()
+            async with http.stream(timeout=_timeout_of(client), **reader.request()) as response:
+                if reader._is_wrong(response):
                     await response.aread()
-                    raise Refused(response)
-                if reader.media_type == SSE and response.status_code != 204:
-                    async for message in EventSource(response).aiter_sse():
-                        for event in reader.read_message(message):
-                            yield event
-                else:
-                    async for chunk in response.aiter_bytes():
-                        for event in reader.read_lines(chunk):
-                            yield event
+                    raise reader._refusal(response)
+                reader._begin(response)
+                async for chunk in response.aiter_bytes():
+                    for event in reader.read_lines(chunk):
+                        yield event
             reader.end(response)
         except (httpx.TransportError, Refused) as error:
             await asyncio.sleep(reader.delay_after(error))
@@ -48,7 +42,7 @@ async def streamed(client: Client, reader: StreamReader[T]) -> Items[T]:
 class Recorder(Generic[EventT]):
     """Sends from a task of its own. Close it, or leave its `async with`, before the event loop ends."""
 
-    def __init__(self, client: Client, *path: str, **options: Any) -> None:
+    def __init__(self, client: _Connected, *path: str, **options: Any) -> None:
         self._client = client
         self._outbox = Outbox(path, **options)
         self._changed = asyncio.Event()

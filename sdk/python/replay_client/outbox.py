@@ -4,16 +4,15 @@ It does no input or output and takes no lock, so the sync and the async recorder
 """
 
 import json
-import logging
 import uuid
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any, Protocol, TypedDict
 
 from .calls import PATIENCE_SECONDS, Json, Refused
-from .encoding import path_segment
+from .calls import log as log
+from .encoding import _as_json, path_segment
 
 BATCH_EVENTS = 500
 BATCH_BYTES = 4 * 1024 * 1024
@@ -22,8 +21,6 @@ MAX_WAITING_BYTES = 64 * 1024 * 1024
 KEPT_REJECTIONS = 100
 # These name no event, so the batch is halved until it passes or one event is left.
 BODY_FAULTS = ("invalid_json", "too_many_events")
-
-log = logging.getLogger("replay_client")
 
 
 class Model(Protocol):
@@ -160,9 +157,3 @@ def _blames_an_event(refusal: Refused) -> bool:
     if refusal.code == "run_active":  # The events after it would join the run that is active.
         return False
     return refusal.index is not None or refusal.status == 413 or refusal.code in BODY_FAULTS
-
-
-def _as_json(value: object) -> Any:
-    if isinstance(value, datetime):
-        return value.isoformat()
-    raise TypeError(f"A {type(value).__name__} is not JSON.")

@@ -6,7 +6,7 @@ that is away.
 
 from typing import Unpack
 
-from . import events, models, options
+from . import events, models, options, paging
 from .api.executions import list_executions
 from .api.ledger import get_stream_events, list_streams
 from .api.recordings import list_recordings
@@ -19,7 +19,7 @@ from .blocking import Items, paged
 from .calls import PATIENCE_SECONDS
 from .calls import Json as Json
 from .client import AuthenticatedClient as Client
-from .paging import Pager, by_count, by_day, by_token
+from .paging import Pager, by_token
 
 
 def workflow_frames(
@@ -37,7 +37,7 @@ def workflow_frames(
 def executions(
     client: Client, *, patience: float = PATIENCE_SECONDS, **parameters: Unpack[options.ListExecutions]
 ) -> Items[models.ExecutionSummary]:
-    turn = by_count("executions", "total", identity="request_id")
+    turn = paging._turn_of_list_executions()
     pager = Pager(list_executions, (), parameters, turn, models.ExecutionSummary.from_dict)
     return paged(client, pager, patience)
 
@@ -45,7 +45,7 @@ def executions(
 def sessions(
     client: Client, *, patience: float = PATIENCE_SECONDS, **parameters: Unpack[options.ListSessions]
 ) -> Items[models.SessionTotals]:
-    turn = by_count("sessions", "total", identity="id")
+    turn = paging._turn_of_list_sessions()
     pager = Pager(list_sessions, (), parameters, turn, models.SessionTotals.from_dict)
     return paged(client, pager, patience)
 
@@ -57,7 +57,7 @@ def session_steps(
     patience: float = PATIENCE_SECONDS,
     **parameters: Unpack[options.GetSessionReplay],
 ) -> Items[models.ReplayStep]:
-    turn = by_count("steps", "totalSteps")
+    turn = paging._turn_of_get_session_replay()
     pager = Pager(get_session_replay, (session_id,), parameters, turn, models.ReplayStep.from_dict)
     return paged(client, pager, patience)
 
@@ -89,7 +89,7 @@ def history_days(
     client: Client, *, patience: float = PATIENCE_SECONDS, **parameters: Unpack[options.GetThreadHistory]
 ) -> Items[models.AgentHistory]:
     """The latest day first."""
-    pager = Pager(get_thread_history, (), parameters, by_day, models.AgentHistory.from_dict)
+    pager = Pager(get_thread_history, (), parameters, paging.by_day, models.AgentHistory.from_dict)
     return paged(client, pager, patience)
 
 

@@ -1,6 +1,10 @@
-export { type Client, type Schemas, Refused, createClient } from "./calls.js";
+export * from "./apis.js";
+export { type Client, type Schemas, type Times, Refused, Unreachable, createClient } from "./calls.js";
+export type { Settings } from "./connection.js";
 export type * from "./events.js";
 export * as pages from "./pages.js";
+export { Pages } from "./paging.js";
 export * as recorder from "./recorder.js";
+export { type Recorder, type Rejection, RecordingFailed } from "./recorder.js";
 export type { components, operations, paths } from "./schema.js";
 export * as streams from "./streams.js";

@@ -1,6 +1,6 @@
 /** Records events in the background: in batches, in order, and each exactly once. */
 
-import { type Answer, type Client, type Path, Refused, type Schemas, send } from "./calls.js";
+import { type Client, type Path, Refused, type Schemas, type Times, json, newKey, send } from "./calls.js";
 import type { paths } from "./schema.js";
 
 const BATCH_EVENTS = 500;
@@ -12,12 +12,8 @@ const BODY_FAULTS = ["invalid_json", "too_many_events"];
 /** An event that was left out. `code` is the server's, or `not_json` or `queue_full` if it was not sent. */
 export type Rejection = { event: unknown; code?: string; reason: string };
 
-export type Options = {
-  patience?: number;
-  maxWaiting?: number;
-  onRejected?: (rejection: Rejection) => void;
-  conversation_id?: string;
-};
+export type RecorderOptions = Times & { maxWaiting?: number; onRejected?: (rejection: Rejection) => void };
+export type Options = RecorderOptions & { conversation_id?: string | null };
 
 function warn({ code, reason }: Rejection): void {
   console.warn(`An event was not recorded (${code}): ${JSON.stringify(reason)}`);
@@ -113,15 +109,10 @@ export class Recorder<Event> {
   }
 
   private async post(batch: string[]): Promise<void> {
-    const post = this.client.POST as (route: string, init: object) => Promise<Answer<unknown>>;
-    const { patience, maxWaiting, onRejected, ...fields } = this.options;
-    const init = {
-      params: { path: this.path },
-      headers: { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") },
-      body: `${JSON.stringify({ ...fields, events: [] }).slice(0, -2)}${batch.join(",")}]}`,
-      bodySerializer: (body: string) => body,
-    };
-    await send((signal) => post(this.route, { ...init, signal }), patience);
+    const { timeout, patience, maxWaiting, onRejected, ...fields } = this.options;
+    const body = `${JSON.stringify({ ...fields, events: [] }).slice(0, -2)}${batch.join(",")}]}`;
+    const call = { verb: "post", path: this.route, ids: this.path, headers: { "Idempotency-Key": newKey() }, body };
+    await send({ client: this.client, timeout, patience }, call, json);
   }
 
   private report(rejection: Rejection): void {

@@ -1,102 +1,17 @@
 /** Iterates streams as typed events. After a lost connection each goes on where it was, with no repeat. */
 
-import { createParser } from "eventsource-parser";
-import { type Answer, type Client, type Path, Patience, type Query, Refused, type Schemas } from "./calls.js";
+import type { Client, Path, Query, Schemas } from "./calls.js";
 import type * as events from "./events.js";
+import { type Form, resumed as resumedCall } from "./resuming.js";
 import type { paths } from "./schema.js";
 
-const SSE = "text/event-stream";
 const NDJSON = "application/x-ndjson";
-const SILENCE_MS = 45_000; // Three heartbeats.
 const RUN = "/workspaces/{workspace_id}/configurations/{configuration_id}";
 
 type Events<Name extends keyof Schemas> = AsyncGenerator<Schemas[Name]>;
-type Form = { type?: string; live?: boolean };
-type Message = { id?: string; data: string };
 
-async function* messages(body: ReadableStream<Uint8Array>, type: string, abort: AbortController) {
-  const [reader, decoder, found] = [body.getReader(), new TextDecoder(), [] as Message[]];
-  const parser = createParser({ onEvent: (message) => found.push(message) });
-  for (let rest = ""; ;) {
-    const timer = setTimeout(
-      () => abort.abort(new DOMException("The stream is silent.", "TimeoutError")),
-      SILENCE_MS,
-    );
-    const { done, value } = await reader.read().finally(() => clearTimeout(timer));
-    if (done) return;
-    const text = decoder.decode(value, { stream: true });
-    if (type === SSE) parser.feed(text);
-    else {
-      const lines = (rest + text).split("\n");
-      rest = lines.pop() ?? "";
-      for (const data of lines) found.push({ id: String(JSON.parse(data).sequence), data });
-    }
-    yield* found.splice(0);
-  }
-}
-
-/**
- * Several messages may share an id, and some streams have none. So a new connection starts after the last id
- * that is known to be complete, and skips the messages that came since.
- */
-async function* untilStopped<Event>(
-  client: Client,
-  route: keyof paths,
-  path: object,
-  query: object,
-  { type = SSE, live = true, stop }: Form & { stop: AbortSignal },
-): AsyncGenerator<Event> {
-  const get = client.GET as (route: string, init: object) => Promise<Answer<ReadableStream<Uint8Array>>>;
-  const patience = new Patience();
-  let complete: string | undefined;
-  let current: string | undefined;
-  for (let since = 0, idleEnds = 0; idleEnds < 2 && !stop.aborted;) {
-    const [abort, opened] = [new AbortController(), Date.now()];
-    const after = complete && "stream" in query ? { after_sequence: complete } : {};
-    stop.addEventListener("abort", () => abort.abort(), { signal: abort.signal });
-    let [skip, idle] = [since, true];
-    try {
-      const answer = await get(route, {
-        params: { path, query: { ...query, ...after } },
-        headers: { Accept: type, "Last-Event-ID": complete },
-        parseAs: "stream",
-        signal: abort.signal,
-      });
-      if (!answer.response.ok) throw new Refused(answer);
-      if (!answer.data) return;
-      for await (const { id, data } of messages(answer.data, type, abort)) {
-        if (skip-- > 0) continue;
-        if (id !== current) [complete, current, since] = [current ?? complete, id, 0];
-        [since, idle] = [since + 1, false];
-        patience.reset();
-        yield JSON.parse(data);
-      }
-    } catch (error) {
-      if (stop.aborted) return;
-      if (Date.now() - opened > 60_000) patience.reset(); // It was healthy, though quiet.
-      await patience.waitOut(error);
-      continue;
-    } finally {
-      abort.abort();
-    }
-    if (!live) return;
-    // A server that shuts down ends its streams too. Only 204, or nothing twice at once, means the end.
-    [complete, since] = [current ?? complete, 0];
-    idleEnds = idle && Date.now() - opened < 1000 ? idleEnds + 1 : 0;
-  }
-}
-
-/** A generator's own `return` would wait for the pending read, which on a quiet stream never ends. */
-function resumed<Event>(client: Client, route: keyof paths, path: object, query: object, form: Form = {}) {
-  const stop = new AbortController();
-  const stream = untilStopped<Event>(client, route, path, query, { ...form, stop: stop.signal });
-  const finish = stream.return.bind(stream);
-  stream.return = (value) => {
-    stop.abort();
-    return finish(value);
-  };
-  return stream;
-}
+const resumed = <Event>(client: Client, path: keyof paths, ids: object, query: object, form?: Form) =>
+  resumedCall<Event>({ client }, { verb: "get", path, ids, query: { ...query } }, form);
 
 /** @api workflows */
 export const workflowFrames = (

@@ -26,7 +26,8 @@ def sdk(
     from replay_impl.sdkgen.sources import SdkError
 
     try:
-        say(build(language, out, api or ()))
+        for line in build(language, out, api or ()).splitlines():
+            say(line)
     except SdkError as error:
         for line in filter(None, str(error).splitlines()):
             complain(line)

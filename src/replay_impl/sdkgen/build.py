@@ -1,32 +1,51 @@
 """Writes an SDK into a folder. The folder changes only once the whole SDK is ready."""
 
+import re
 import shlex
 import shutil
 import tempfile
 from collections.abc import Sequence
+from keyword import iskeyword
 from pathlib import Path
 
 from replay_impl.sdkgen import python, typescript
-from replay_impl.sdkgen.sources import HELPERS, SdkError, contract_of
+from replay_impl.sdkgen.sources import HELPERS, Json, SdkError, contract_of
 
 LANGUAGES = {"python": python, "typescript": typescript}
 STAMP = ".replay-sdk"
 
 
-def build(language: str, out: Path, apis: Sequence[str] = ()) -> str:
-    """Returns what to tell the user. No `apis` means all of them."""
+def build(
+    language: str,
+    out: Path,
+    apis: Sequence[str] = (),
+    *,
+    document: Json | None = None,
+    wire: str | None = None,
+    package: str = python.PACKAGE,
+) -> str:
+    """Returns what to tell the user. No `apis` means all of them.
+
+    `document` is a contract other than the bundled one, and `wire` the source of its TypedDicts.
+    """
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", package) or iskeyword(package):
+        raise SdkError(f"{package!r} is no name for a package; take one such as shop_client")
     out = out.resolve()
     if out.exists() and not _is_replaceable(out):
         raise SdkError(f"{out} holds other files; name a new or empty folder")
-    contract = contract_of(apis)
-    generator = LANGUAGES[language]
+    contract = contract_of(apis, document)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "sdk")
-        shutil.copytree(HELPERS / language, draft, ignore=shutil.ignore_patterns("__pycache__"))
-        generator.generate(draft, contract)
+        shutil.copytree(HELPERS / language, draft, ignore=shutil.ignore_patterns("__pycache__", "*.pyi"))
+        remarks = []
+        if language == "python":
+            remarks = python.generate(draft, contract, package, wire)
+        else:
+            typescript.generate(draft, contract, package)
         (draft / STAMP).write_text("`replay sdk` replaces this folder. Do not edit it.\n")
         _replace(out, draft)
-    return f"Wrote {out}. Install it with: {generator.INSTALL} {shlex.quote(str(out))}"
+    install = f"{LANGUAGES[language].INSTALL} {shlex.quote(str(out))}"
+    return "\n".join([*remarks, f"Wrote {out}. Install it with: {install}"])
 
 
 def _is_replaceable(out: Path) -> bool:

@@ -4,7 +4,8 @@ import re
 from copy import deepcopy
 from typing import Any
 
-from replay_impl.sdkgen.sources import Json, operations
+from replay_impl.sdkgen._methods import words_of
+from replay_impl.sdkgen.sources import Json, operations, resolved
 
 STREAMED = ("text/event-stream", "application/x-ndjson")
 PROTOBUF = "application/x-protobuf"
@@ -26,6 +27,45 @@ def adapted(original: Json) -> Json:
     return contract
 
 
+def _models_only(original: Json) -> Json:
+    """For somebody else's contract. The generator would name a model after its title, which may repeat."""
+    contract = adapted(original | {"paths": {}, "components": {"schemas": original["components"]["schemas"]}})
+    kept = {name: contract[name] for name in ("openapi", "paths")}
+    return kept | {"info": {"title": "SDK", "version": "1"}, "components": _untitled(contract["components"])}
+
+
+def _untitled(node: Any) -> Any:
+    if isinstance(node, list):
+        return list(map(_untitled, node))
+    if not isinstance(node, dict):
+        return node
+    return {k: _untitled(v) for k, v in node.items() if k != "title" or not isinstance(v, str)}
+
+
+def _name_payloads(contract: Json) -> None:
+    """An object that is spelt out in a request or an answer becomes a component, and so gets a model."""
+    schemas = contract["components"]["schemas"]
+    for operation in operations(contract):
+        name = "".join(word.capitalize() for word in words_of(operation["operationId"]))
+        holders = [("Body", operation.get("requestBody", {}))]
+        holders += [("Answer", each) for status, each in operation["responses"].items() if status < "3"]
+        for suffix, holder in holders:
+            for media in resolved(holder, contract).get("content", {}).values():
+                _name_payload(media, "schema", name + suffix, schemas)
+
+
+def _name_payload(holder: Json, key: str, name: str, schemas: Json) -> None:
+    schema = holder.get(key)
+    if not isinstance(schema, dict):
+        return
+    if schema.keys() & {"properties", "allOf"}:
+        while schemas.setdefault(name, schema) != schema:
+            name += "Value"
+        holder[key] = {"$ref": f"#/components/schemas/{name}"}
+    else:
+        _name_payload(schema, "items", f"{name}Item", schemas)
+
+
 def _with_plain_times(node: Any) -> Any:
     """Times in models stay strings: a `datetime` would change their spelling."""
     if isinstance(node, list):
@@ -44,7 +84,9 @@ def _open_unions(schemas: Json) -> None:
     """The generated parser tries the variants in order, so a last one that fits all takes new types."""
     schemas["Unknown"] = {"type": "object"}
     for name, schema in schemas.items():
-        if "discriminator" in schema and name != "KnownRunEvent":  # `EngineEvent` follows that one.
+        if name == "KnownRunEvent" or not isinstance(schema, dict):  # `EngineEvent` follows that one.
+            continue
+        if "discriminator" in schema and "oneOf" in schema:
             schema["oneOf"].append({"$ref": "#/components/schemas/Unknown"})
 
 
@@ -64,6 +106,8 @@ def _type_bodies(operation: Json) -> None:
 
 def _name_inline_schemas(schema: Json, name: str, schemas: Json) -> None:
     """The generator numbers the branches of a union, as in `RoleType3Type1`, unless they are components."""
+    if not isinstance(schema, dict):
+        return
     for field, part in schema.get("properties", {}).items():
         words = re.split(r"[\W_]+", field)
         _name_inline_schemas(part, name + "".join(word[:1].upper() + word[1:] for word in words), schemas)
@@ -88,6 +132,8 @@ def _spell_as_any_of(schema: Json) -> None:
 
 
 def _as_component(branch: Json, name: str, schemas: Json) -> Json:
+    if not isinstance(branch, dict):
+        return {}
     if branch.get("type") == "array":
         return branch | {"items": _as_component(branch.get("items", {}), f"{name}Item", schemas)}
     if branch.get("type") != "object" and "enum" not in branch:

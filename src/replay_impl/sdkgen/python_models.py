@@ -38,6 +38,31 @@ def {function}(value: dict[str, Any]) -> {name}:
     except ValueError:  # A constant, such as the version of its schema, has a new value.
         return models.Unknown.from_dict(value)
 """
+_LAZY_INDEX = '''\
+"""The models of requests and answers. Each is loaded when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    {imports}
+else:
+    _MODULES = {modules}
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            globals()[name] = getattr(import_module(f".{{_MODULES[name]}}", __name__), name)
+            return globals()[name]
+        if name in _MODULES.values():
+            return import_module(f".{{name}}", __name__)
+        raise AttributeError(f"module {{__name__!r}} has no attribute {{name!r}}")
+
+    def __dir__() -> list[str]:
+        return list(_MODULES)
+
+
+__all__ = {names}
+'''
 
 
 def snake_case(name: str) -> str:
@@ -65,6 +90,21 @@ def _union(name: str, schemas: Json) -> str:
         variants=" | ".join([*models.values(), *others]),
         mapping=", ".join(f"{tag!r}: {model}" for tag, model in models.items()),
         other=others[0],
+    )
+
+
+def _load_on_use(target: Path) -> None:
+    """Making every model's class takes most of a second, and a program needs few of them."""
+    index = target / "models" / "__init__.py"
+    source = index.read_text(encoding="utf-8")
+    imports = re.findall(r"^from \.(\w+) import (\w+)(.*)", source, re.MULTILINE)
+    index.write_text(
+        _LAZY_INDEX.format(
+            imports="\n    ".join(f"from .{module} import {name} as {name}" for module, name, _ in imports),
+            modules={name: module for module, name, _ in imports},
+            names=tuple(sorted(name for _, name, alias in imports if not alias)),
+        ),
+        encoding="utf-8",
     )
 
 

@@ -4,9 +4,10 @@ import ast
 import re
 from pathlib import Path
 
+from replay_impl.sdkgen._methods import words_of
 from replay_impl.sdkgen.python_contract import PROTOBUF, STREAMED
 from replay_impl.sdkgen.python_models import UNIONS, snake_case
-from replay_impl.sdkgen.sources import Json, SdkError, operations, referred_name
+from replay_impl.sdkgen.sources import Json, SdkError, operations, referred_name, resolved
 
 IMPORTS = """
 from ... import events
@@ -46,7 +47,7 @@ def write_options(target: Path, contract: Json) -> None:
         if not fields or fields[0].arg == "body":
             continue
         imports |= set(re.findall(r"^from \.\.(\.models\..*)", source, re.MULTILINE))
-        name = operation["operationId"][0].upper() + operation["operationId"][1:]
+        name = "".join(word.capitalize() for word in words_of(operation["operationId"]))
         lines = [f"class {name}(TypedDict, total=False):", *map(ast.unparse, fields)]
         classes.append("\n    ".join(lines))
     lines = [OPTIONS, *(f"from {each}" for each in sorted(imports)), *classes]
@@ -54,7 +55,12 @@ def write_options(target: Path, contract: Json) -> None:
 
 
 def _module(target: Path, operation: Json) -> Path:
-    return target / "api" / str(operation["tags"][0]) / f"{snake_case(operation['operationId'])}.py"
+    """The generator has rules of its own for names, which keep the letters and the digits."""
+    wanted = words_of(operation["operationId"])
+    for module in target.glob("api/*/*.py"):
+        if module.stem.replace("_", "") == "".join(wanted):
+            return module
+    raise SdkError(f"the generator wrote no module for the operation {operation['operationId']}")
 
 
 def _replaced(source: str, pattern: str, replacement: str) -> str:
@@ -64,16 +70,11 @@ def _replaced(source: str, pattern: str, replacement: str) -> str:
     return changed
 
 
-def _resolved(node: Json, section: str, contract: Json) -> Json:
-    found: Json = contract["components"][section][referred_name(node)] if "$ref" in node else node
-    return found
-
-
 def _with_exact_urls(source: str, operation: Json, contract: Json) -> str:
     """The generator leaves the id `..` as it is, and ignores `explode: false`."""
     source = re.sub(r'quote\(str\((\w+)\), safe=""\)', r"path_segment(\1)", source)
     for reference in operation.get("parameters", ()):
-        parameter = _resolved(reference, "parameters", contract)
+        parameter = resolved(reference, contract)
         if parameter.get("explode") is False:
             source = _replaced(
                 source, rf'(params\["{parameter["name"]}"\] = )(\w+)', r"\1comma_separated(\2)"
@@ -85,7 +86,7 @@ def _with_every_body(source: str, operation: Json, contract: Json) -> str:
     """The generator reads one media type for each listed status, and gives `None` for any other body."""
     content: Json = {}
     for response in operation["responses"].values():
-        content |= _resolved(response, "responses", contract).get("content", {})
+        content |= resolved(response, contract).get("content", {})
     branches: list[str] = []
     types = []
     if "import Problem" not in source.replace(IMPORTS, ""):
@@ -98,11 +99,12 @@ def _with_every_body(source: str, operation: Json, contract: Json) -> str:
         branches.append("    return as_file(response) if response.is_success else as_problem(response)")
         types.append("File")
     source = _replaced(source, r"^def _parse_response.*", r"\g<0>" + "".join(f"\n    {b}" for b in branches))
-    source = _replaced(
-        source,
-        r"(UnexpectedStatus\(.*\s+else:\s+return )None",
-        r"\1as_problem(response) if response.content else None",
-    )
+    if "default" not in operation["responses"]:
+        source = _replaced(
+            source,
+            r"(UnexpectedStatus\(.*\s+else:\s+return )None",
+            r"\1as_problem(response) if response.content else None",
+        )
     source = source.replace("= body.payload", "= body.payload.read()")  # The async client takes no file.
     source = source.replace("Problem.from_dict(response.json())", "as_problem(response)")
     added = "".join(f"{each} | " for each in types)
@@ -112,7 +114,7 @@ def _with_every_body(source: str, operation: Json, contract: Json) -> str:
 def _stream_branches(media: Json) -> tuple[list[str], list[str]]:
     """The lines that return a stream's items as a list, and the types of those items."""
     lines = ["if media_type(response) in STREAMED:"]
-    item_type, items = _items(media["x-replay-item"])
+    item_type, items = _items(media.get("x-replay-item", {}))
     types = [item_type]
     if "x-replay-item-if" in media:
         case = media["x-replay-item-if"]
@@ -124,7 +126,7 @@ def _stream_branches(media: Json) -> tuple[list[str], list[str]]:
 
 
 def _items(schema: Json) -> tuple[str, str]:
-    name = referred_name(schema).replace("AdeEvent", "RunEvent")
+    name = referred_name(schema).replace("AdeEvent", "RunEvent") if "$ref" in schema else ""
     if name not in UNIONS:
         return "dict[str, Any]", "streamed_items(response)"
     return f"events.{name}", f"[events.{snake_case(name)}(each) for each in streamed_items(response)]"

@@ -1,0 +1,1 @@
+# A generated SDK has its own __init__.py.
