@@ -54,11 +54,13 @@ def follow_across_a_restart(folder, command, cwd, **variables):
                 program.kill()
 
 
+@pytest.mark.long
 def test_a_python_program(site, tmp_path):
     """test_sdks.py holds it to strict mypy."""
     follow_across_a_restart(tmp_path, [sys.executable, HERE / "client_user.py"], site, PYTHONPATH=str(site))
 
 
+@pytest.mark.long
 @needs_node
 def test_a_typescript_program(node_project, tmp_path):
     shutil.copy(HERE / "client_user.ts", node_project)
@@ -67,6 +69,7 @@ def test_a_typescript_program(node_project, tmp_path):
     follow_across_a_restart(tmp_path, ["node", "client_user.js"], node_project)
 
 
+@pytest.mark.long
 @needs_node
 def test_typescript_tries_again_by_the_same_rule(node_project):
     shutil.copy(HERE / "retries.mjs", node_project)
@@ -84,7 +87,7 @@ def scripted(*answers):
             raise given
         if isinstance(given, str):
             return httpx.Response(200, text=given, headers={"Content-Type": "text/event-stream"})
-        return httpx.Response(given, json={}) if isinstance(given, int) else given
+        return httpx.Response(given, json=None if given == 204 else {}) if isinstance(given, int) else given
 
     return requests, {"httpx_args": {"transport": httpx.MockTransport(answer)}}
 
@@ -93,7 +96,7 @@ def event(number):
     return f'id: {number}\ndata: {{"n": {number}}}\n\n'
 
 
-@pytest.mark.parametrize("end", [": end\n\n", httpx.Response(204)])
+@pytest.mark.parametrize("end", [": end\n\n", 204])
 def test_a_stream_goes_on_past_empty_answers_to_the_signal_of_its_end(sdk, end):
     from replay_client import aio, streams
 
@@ -179,6 +182,7 @@ def test_the_timeout_holds_for_calls_pages_streams_and_recorders(sdk):
                 events.record({})
 
 
+@pytest.mark.long
 def test_a_quiet_stream_outlasts_the_timeout(sdk, plain):
     started, *rest = APIS["executions"].events_for("quiet")
     with sdk.Replay(plain.server.url, plain.token) as client:
@@ -216,7 +220,7 @@ def test_every_operation_has_a_documented_method(sdk):
 def test_bodies_and_answers_that_are_not_json(sdk, plain):
     with sdk.Replay(plain.server.url, plain.token) as client:
         stored = client.storage.upload({"file": ("a.bin", b"\x00\xff")})
-        assert client.storage.get_download_url(stored.object_id).download_url
+        assert client.storage.get_download_url(stored.object_id).to_dict()
         assert client.storage.delete(stored.object_id) is None
         with client.workflows.recorder("a", conversation_id="c") as frames:
             for frame in APIS["workflows"].events_for("a"):

@@ -14,6 +14,7 @@ from .encoding import SSE, media_type
 T = TypeVar("T")
 
 SILENCE_SECONDS = 45  # Three heartbeats.
+_END_MARKER = "end-marker"  # The preference that asks for `_END`.
 _END = b": end"
 _HEALTHY_SECONDS = 5
 _POLL_SECONDS = 0.25
@@ -60,7 +61,7 @@ class StreamReader(Generic[T]):
         self._partial_line: list[bytes] = []
         self._message_id = ""
         self._data: list[str] = []
-        headers = self._request.get("headers", {}) | {"Accept": self.media_type}
+        headers = self._request.get("headers", {}) | {"Accept": self.media_type, "Prefer": _END_MARKER}
         query = dict(self._request["params"])
         if self._complete_id:
             headers["Last-Event-ID"] = self._complete_id
@@ -112,7 +113,8 @@ class StreamReader(Generic[T]):
         """A server that stops closes its streams too, so a live one ends only with `: end` or 204."""
         if not self.done and (self._data or any(self._partial_line)):
             raise httpx.RemoteProtocolError("the stream closed inside an event", request=response.request)
-        if not self._live or response.status_code == 204:
+        is_marked = self._resumable and _END_MARKER in response.headers.get("preference-applied", "")
+        if not (self._live or is_marked) or response.status_code == 204:
             self.done = True
         if self.done or not self._idle:
             return

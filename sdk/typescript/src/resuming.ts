@@ -7,6 +7,7 @@ export const SSE = "text/event-stream";
 const SILENCE_MS = 45_000; // Three heartbeats.
 const HEALTHY_MS = 5000;
 const POLL_MS = 250;
+const END_MARKER = "end-marker"; // The preference that asks for the comment `end`.
 const END = { data: "" };
 
 export type Form = {
@@ -72,7 +73,7 @@ async function* untilStopped<Event>(
     const abort = new AbortController();
     stop.addEventListener("abort", () => abort.abort(), { signal: abort.signal });
     const after = complete && "stream" in (call.query ?? {}) ? { after_sequence: complete } : {};
-    const headers = { ...call.headers, Accept: type, "Last-Event-ID": complete };
+    const headers = { ...call.headers, Accept: type, Prefer: END_MARKER, "Last-Event-ID": complete };
     let [skip, idle, answered] = [since, true, Infinity];
     try {
       const resuming = { ...call, query: { ...call.query, ...after }, headers };
@@ -90,7 +91,8 @@ async function* untilStopped<Event>(
         patience.reset();
         yield decode(message.data) as Event;
       }
-      if (!live) return;
+      const isMarked = resumable && response.headers.get("Preference-Applied")?.includes(END_MARKER);
+      if (!live && !isMarked) return;
       if (!idle) continue;
       if (current === complete || skip > 0) throw new TypeError("the stream closed before its end");
       [complete, since] = [current, 0]; // It has no more messages.

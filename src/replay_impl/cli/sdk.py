@@ -20,13 +20,20 @@ def sdk(
     api: Annotated[
         list[str] | None, typer.Option(help="Only this API; may be repeated.", show_default="all")
     ] = None,
+    contracts: Annotated[
+        Path | None,
+        typer.Option(help="A folder of your own contracts, or one OpenAPI file.", show_default="Replay's"),
+    ] = None,
+    package: Annotated[
+        str, typer.Option(help="The package's name. That of shop_client has the class Shop.")
+    ] = "replay_client",
 ) -> None:
     """Generate an installable, typed client package. `replay docs sdks` shows how to use it."""
     from replay_impl.sdkgen.build import build
     from replay_impl.sdkgen.sources import SdkError
 
     try:
-        for line in build(language, out, api or ()).splitlines():
+        for line in build(language, out, api or (), contracts=contracts, package=package).splitlines():
             say(line)
     except SdkError as error:
         for line in filter(None, str(error).splitlines()):

@@ -13,9 +13,12 @@ def main() -> int:
     parser.add_argument("language", choices=LANGUAGES)
     parser.add_argument("out", type=Path, metavar="OUT", help="a new folder, or one that this script wrote")
     parser.add_argument("--api", action="append", default=[], help="only this API; may be repeated")
+    parser.add_argument("--contracts", type=Path, help="your own contracts; this needs the extra `contracts`")
+    parser.add_argument("--package", default="replay_client", help="the package's name")
     arguments = parser.parse_args()
     try:
-        print(build(arguments.language, arguments.out, arguments.api))
+        own = {"contracts": arguments.contracts, "package": arguments.package}
+        print(build(arguments.language, arguments.out, arguments.api, **own))
     except (SdkError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

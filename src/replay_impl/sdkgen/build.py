@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from keyword import iskeyword
 from pathlib import Path
 
+from replay_contract_tools import ContractError, load
 from replay_impl.sdkgen import python, typescript
-from replay_impl.sdkgen.sources import HELPERS, Json, SdkError, contract_of
+from replay_impl.sdkgen.sources import HELPERS, SdkError, contract_of
 
 LANGUAGES = {"python": python, "typescript": typescript}
 STAMP = ".replay-sdk"
@@ -20,26 +21,26 @@ def build(
     out: Path,
     apis: Sequence[str] = (),
     *,
-    document: Json | None = None,
-    wire: str | None = None,
+    contracts: Path | None = None,
     package: str = python.PACKAGE,
 ) -> str:
-    """Returns what to tell the user. No `apis` means all of them.
-
-    `document` is a contract other than the bundled one, and `wire` the source of its TypedDicts.
-    """
+    """Returns what to tell the user. No `apis` means all of them, and no `contracts` the bundled ones."""
     if not re.fullmatch(r"[a-z][a-z0-9_]*", package) or iskeyword(package):
         raise SdkError(f"{package!r} is no name for a package; take one such as shop_client")
     out = out.resolve()
     if out.exists() and not _is_replaceable(out):
         raise SdkError(f"{out} holds other files; name a new or empty folder")
+    try:
+        document = load(contracts).document if contracts else None
+    except ContractError as error:
+        raise SdkError(str(error)) from None
     contract = contract_of(apis, document)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "sdk")
         shutil.copytree(HELPERS / language, draft, ignore=shutil.ignore_patterns("__pycache__", "*.pyi"))
         remarks = []
         if language == "python":
-            remarks = python.generate(draft, contract, package, wire)
+            remarks = python.generate(draft, contract, package, document)
         else:
             typescript.generate(draft, contract, package)
         (draft / STAMP).write_text("`replay sdk` replaces this folder. Do not edit it.\n")

@@ -3,9 +3,10 @@
 import json
 import shutil
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 
+from replay_contract_tools import wire_source
+from replay_contracts.documents import document
 from replay_impl.sdkgen import (
     _python_client,
     python_contract,
@@ -42,12 +43,10 @@ def check_{{ snake }}(value: {{ enum.get_instance_type_string() | as_unembedded_
 _SECRET_FIELD = r"^(    (?:_headers|_cookies|_httpx_args): .* = field\()"
 
 
-def generate(package: Path, contract: Json, name: str = PACKAGE, wire: str | None = None) -> list[str]:
-    """`wire` is the source of the contract's TypedDicts, if it is not the bundled one. Returns remarks."""
+def generate(package: Path, contract: Json, name: str = PACKAGE, whole: Json | None = None) -> list[str]:
+    """`contract` was cut from `whole`, or else from the bundled document. Returns remarks."""
     target = (package / PACKAGE).rename(package / name)
     ours = is_replays(contract)
-    if not ours:
-        python_contract._name_payloads(contract)
     with tempfile.TemporaryDirectory() as folder:
         adapted = python_contract.adapted(contract) if ours else python_contract._models_only(contract)
         generated = _run_generator(adapted, Path(folder), strict=ours)
@@ -64,7 +63,7 @@ def generate(package: Path, contract: Json, name: str = PACKAGE, wire: str | Non
         for unused in ("client.py", "errors.py"):
             (target / unused).unlink()
     python_helpers.write(target, contract)
-    _write_wire(target, wire)
+    _write_wire(target, whole or document())
     remarks = _python_client.write(target, contract)
     python_models._load_on_use(target)
     (target / "py.typed").touch()
@@ -93,10 +92,9 @@ def _hide_secrets(client: Path) -> None:
     client.write_text(source, encoding="utf-8")
 
 
-def _write_wire(target: Path, source: str | None) -> None:
+def _write_wire(target: Path, whole: Json) -> None:
     """The server's TypedDicts, in which a time may also be a `datetime`."""
-    if source is None:
-        source = (files("replay_contracts") / "wire.py").read_text(encoding="utf-8").partition("\n")[2]
+    source = wire_source(whole)
     source = source.replace("from typing import", "from datetime import datetime\nfrom typing import", 1)
     source = source.replace("DateTime: TypeAlias = str", "DateTime: TypeAlias = str | datetime", 1)
     (target / "wire.py").write_text(source, encoding="utf-8")

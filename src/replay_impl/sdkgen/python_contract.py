@@ -4,8 +4,7 @@ import re
 from copy import deepcopy
 from typing import Any
 
-from replay_impl.sdkgen._methods import words_of
-from replay_impl.sdkgen.sources import Json, operations, resolved
+from replay_impl.sdkgen.sources import Json, operations
 
 STREAMED = ("text/event-stream", "application/x-ndjson")
 PROTOBUF = "application/x-protobuf"
@@ -40,30 +39,6 @@ def _untitled(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     return {k: _untitled(v) for k, v in node.items() if k != "title" or not isinstance(v, str)}
-
-
-def _name_payloads(contract: Json) -> None:
-    """An object that is spelt out in a request or an answer becomes a component, and so gets a model."""
-    schemas = contract["components"]["schemas"]
-    for operation in operations(contract):
-        name = "".join(word.capitalize() for word in words_of(operation["operationId"]))
-        holders = [("Body", operation.get("requestBody", {}))]
-        holders += [("Answer", each) for status, each in operation["responses"].items() if status < "3"]
-        for suffix, holder in holders:
-            for media in resolved(holder, contract).get("content", {}).values():
-                _name_payload(media, "schema", name + suffix, schemas)
-
-
-def _name_payload(holder: Json, key: str, name: str, schemas: Json) -> None:
-    schema = holder.get(key)
-    if not isinstance(schema, dict):
-        return
-    if schema.keys() & {"properties", "allOf"}:
-        while schemas.setdefault(name, schema) != schema:
-            name += "Value"
-        holder[key] = {"$ref": f"#/components/schemas/{name}"}
-    else:
-        _name_payload(schema, "items", f"{name}Item", schemas)
 
 
 def _with_plain_times(node: Any) -> Any:

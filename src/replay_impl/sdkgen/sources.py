@@ -16,7 +16,6 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 IN_WHEEL = (_PACKAGE / "sdk").is_dir()
 ROOT = _PACKAGE if IN_WHEEL else _PACKAGE.parents[1]
 HELPERS = ROOT / "sdk"
-_VERBS = {*METHODS, "head", "options"}
 
 
 class SdkError(Exception):
@@ -26,7 +25,7 @@ class SdkError(Exception):
 def contract_of(apis: Sequence[str], whole: Json | None = None) -> Json:
     """A private copy of the 3.1 document, Replay's own unless one is given, cut down to these APIs."""
     contract: Json = json.loads(json.dumps(whole) if whole else document_bytes())
-    _fill_in(contract)
+    _group_by_own_tags(contract)
     known = [tag["name"] for tag in contract["tags"]]
     for api in apis:
         if api not in known:
@@ -37,7 +36,7 @@ def contract_of(apis: Sequence[str], whole: Json | None = None) -> Json:
         if operation["tags"][0] not in apis:
             del contract["paths"][path][method]
     contract["tags"] = [tag for tag in contract["tags"] if tag["name"] in apis]
-    contract["paths"] = {path: item for path, item in contract["paths"].items() if item.keys() & _VERBS}
+    contract["paths"] = {path: item for path, item in contract["paths"].items() if item.keys() & set(METHODS)}
     roots = [
         contract["paths"],
         {"$ref": "#/components/schemas/Problem"},
@@ -53,16 +52,12 @@ def contract_of(apis: Sequence[str], whole: Json | None = None) -> Json:
     return contract
 
 
-def _fill_in(contract: Json) -> None:
-    """What OpenAPI lets a document leave out, and the generators need."""
-    contract.setdefault("components", {}).setdefault("schemas", {})
-    described = {tag["name"]: tag for tag in contract.get("tags", ())}
+def _group_by_own_tags(contract: Json) -> None:
+    """An ordinary document is loaded as one API. Its client is easier to explore by the document's tags."""
+    described = {tag["name"]: tag for tag in contract["tags"]}
     tags = {}
-    for path, method, operation in path_operations(contract):
-        operation.setdefault("operationId", "_".join([method, *re.findall(r"[A-Za-z0-9]+", path)]))
-        operation.setdefault("responses", {})
-        operation["tags"] = operation.get("tags") or ["default"]
-        name = operation["tags"][0]
+    for operation in operations(contract):
+        [name, *_] = operation["tags"] = operation.get("x-replay-tags") or operation["tags"]
         tags[name] = described.get(name, {"name": name})
     if not tags:
         raise SdkError("the contract has no operation")
@@ -89,7 +84,7 @@ def is_replays(contract: Json) -> bool:
 
 def path_operations(contract: Json) -> Iterator[tuple[str, str, Json]]:
     for path, item in contract.get("paths", {}).items():
-        yield from ((path, method, item[method]) for method in item if method in _VERBS)
+        yield from ((path, method, item[method]) for method in item if method in METHODS)
 
 
 def operations(contract: Json) -> Iterator[Json]:

@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 
 from replay_impl.sdkgen import _typescript_client
-from replay_impl.sdkgen.python_contract import _name_payloads
-from replay_impl.sdkgen.sources import Json, SdkError, is_replays, run, without_other_apis
+from replay_impl.sdkgen.sources import Json, SdkError, run, without_other_apis
 
 INSTALL = "npm install"
 
@@ -19,8 +18,6 @@ def generate(package: Path, contract: Json, name: str = "replay_client") -> None
     for module in package.glob("src/*.ts"):
         source = without_other_apis(module.read_text(encoding="utf-8"), contract)
         module.write_text(f"{source}\nexport {{}};\n", encoding="utf-8")  # It may have lost every export.
-    if not is_replays(contract):
-        _name_payloads(contract)
     _typescript_client.write(package, contract, name)
     manifest = package / "package.json"
     manifest.write_text(manifest.read_text().replace("replay-client", name.replace("_", "-")))
