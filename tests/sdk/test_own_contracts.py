@@ -26,7 +26,8 @@ const fetch = async (request: Request) => {
   return Response.json({ orders: [{ id: "a/1" }], nextPageToken: token });
 };
 const shop = new Shop({ url: "http://127.0.0.1/v2", fetch });
-for await (const order of shop.orders.list({ state: ["open", "paid"], tag: ["a,b", "c"] })) console.log(order.id);
+const orders = shop.orders.list({ state: ["open", "paid"], tag: ["a,b", "c"] });
+for await (const order of orders) console.log(order.id);
 await shop.orders.place({ id: "b" });
 await shop.orders.getById("a/1", { class: 1 });
 """

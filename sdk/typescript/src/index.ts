@@ -4,6 +4,7 @@ export type { Settings } from "./connection.js";
 export type * from "./events.js";
 export * as pages from "./pages.js";
 export { Pages } from "./paging.js";
+export { RecordedToolError, recorded } from "./playback.js";
 export * as recorder from "./recorder.js";
 export { type Recorder, type Rejection, RecordingFailed } from "./recorder.js";
 export type { components, operations, paths } from "./schema.js";

@@ -21,7 +21,7 @@ __all__ = ["pages", "recorder", "streams"]
 
 def write(target: Path, contract: Json) -> None:
     if not is_replays(contract):
-        for name in MODULES:
+        for name in (*MODULES, "playback"):
             (target / f"{name}.py").unlink()
         _fit(target / "encoding.py", contract, absent=["Problem"])
         _fit(target / "paging.py", contract, absent=["wire", "by_day"])
