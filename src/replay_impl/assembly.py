@@ -20,7 +20,6 @@ from replay_impl.neutral.cache import TranslationCache
 from replay_impl.recording.leases import Leases
 from replay_impl.registry import HANDLERS, TRANSLATIONS
 from replay_impl.server.api import Background
-from replay_impl.server.app import build_app
 from replay_impl.server.pipeline import bind_handlers, require_handlers
 from replay_impl.services import Services
 from replay_impl.settings import Settings, load_settings
@@ -45,6 +44,8 @@ def create_services(settings: Settings) -> Services:
 
 def create_app(settings: Settings | None = None) -> ASGIApp:
     """The application, for any ASGI server that runs the lifespan protocol."""
+    from replay_impl.server.app import build_app  # Workers and commands need no Connexion.
+
     require_handlers(HANDLERS)
     services = create_services(settings or load_settings())
     views = TranslationCache(services.ledger, services.settings, TRANSLATIONS)

@@ -10,7 +10,6 @@ from contextlib import nullcontext
 from importlib.util import find_spec
 from typing import Any
 
-from connexion.middleware.abstract import RoutedAPI, RoutedMiddleware
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -33,6 +32,9 @@ Stage = Callable[[Operation, ASGIApp], ASGIApp]
 
 def middleware(*stages: Stage) -> type:
     """A Connexion middleware that runs, in order, what the stages made for the routed operation."""
+    # Commands use the stages alone, and start sooner without Connexion.
+    from connexion.middleware.abstract import RoutedAPI, RoutedMiddleware
+
     contract = {operation.id: operation for operation in operations()}
 
     class Api(RoutedAPI):  # type: ignore[misc]
