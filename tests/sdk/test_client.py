@@ -208,7 +208,7 @@ def test_a_wrong_address_is_named(sdk, monkeypatch):
 
 def test_every_operation_has_a_documented_method(sdk):
     planned = methods_by_api(contract_of(()))
-    wanted = {each.id for each in operations() if not each.definition.get("x-replay-no-client")}
+    wanted = {each.id for each in operations()}
     assert {method.operation_id for methods in planned.values() for method in methods} == wanted
     for client in (sdk.Replay(URL), sdk.AsyncReplay(URL)):
         for api, methods in planned.items():

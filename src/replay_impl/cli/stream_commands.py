@@ -8,6 +8,7 @@ import typer
 
 from replay_impl.auth.principal import LOCAL_TENANT
 from replay_impl.base.problems import SetupError
+from replay_impl.cli._flags import Place, Url
 from replay_impl.cli.options import (
     AnyApi,
     AnyTenant,
@@ -15,6 +16,7 @@ from replay_impl.cli.options import (
     DatabaseUrl,
     DataDir,
     DryRun,
+    OptionalTenant,
     Output,
     StreamNames,
     Tenant,
@@ -31,12 +33,26 @@ def export(
     data_dir: DataDir = None,
     database_url: DatabaseUrl = None,
     complete: Annotated[bool, typer.Option("--complete", help="Add the objects and the tombstones.")] = False,
+    url: Url = None,
 ) -> None:
-    """Write streams as NDJSON with their hashes: a backup, or a move to another database."""
+    """Write streams as NDJSON with their hashes: a backup, or a move to another database.
+
+    A server gives only streams that are named. With no name, REPLAY_SERVER_URL has no effect.
+    """
+    if url and (complete or not streams):
+        raise SetupError("A server exports only named streams. Make a backup where its database is.")
+    if streams and not complete and (server := Place(tenant, data_dir, database_url, url).server_url()):
+        from replay_impl.cli._remote_streams import export_from
+
+        return export_from(server, tenant, [_with_api(name, api) for name in streams], output)
     from replay_impl.cli.streams import Selection, export_streams
 
     settings = settings_from(data_dir=data_dir, database_url=database_url)
-    export_streams(settings, Selection(tenant, api, streams or ()), output, complete)
+    return export_streams(settings, Selection(tenant, api, streams or ()), output, complete)
+
+
+def _with_api(name: str, api: Api | None) -> str:
+    return f"{api}/{name}" if api and name.partition("/")[0] not in Api.__members__ else name
 
 
 def verify(
@@ -105,12 +121,17 @@ def tail(
     stream: Annotated[list[str], typer.Argument(metavar="API/ID")],
     after: Annotated[int, typer.Option(min=0, help="Start after this sequence.")] = 0,
     follow: Annotated[bool, typer.Option(help="Wait for more until the stream is closed.")] = True,
-    tenant: Tenant = LOCAL_TENANT,
+    tenant: OptionalTenant = None,
     data_dir: DataDir = None,
     database_url: DatabaseUrl = None,
+    url: Url = None,
 ) -> None:
     """Print a stream's events as NDJSON, and then new ones as they come."""
+    if server := Place(tenant, data_dir, database_url, url).server_url():
+        from replay_impl.cli._remote_streams import tail_from
+
+        return tail_from(server, tenant, "/".join(stream), after, follow)
     from replay_impl.cli.streams import Selection, tail_stream
 
     settings = settings_from(data_dir=data_dir, database_url=database_url)
-    tail_stream(settings, Selection(tenant, names=stream), after, follow)
+    return tail_stream(settings, Selection(tenant, names=stream), after, follow)

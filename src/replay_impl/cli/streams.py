@@ -1,22 +1,19 @@
 """`replay export`, `checkpoint`, `prune`, `delete` and `tail`."""
 
 import asyncio
-import os
 import re
-import sys
-import tempfile
-from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import aclosing, contextmanager
+from collections.abc import AsyncIterator, Sequence
+from contextlib import aclosing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
 
 from replay_contracts.names import Api
 from replay_impl.apis.ledger.opening import configured_ledger
 from replay_impl.apis.ledger.parts import remover
 from replay_impl.auth.principal import LOCAL_TENANT
-from replay_impl.base import clock, lines
+from replay_impl.base import clock
 from replay_impl.base.problems import SetupError
+from replay_impl.cli._output import print_lines, write_chunks
 from replay_impl.cli.terminal import count, named, progress, say
 from replay_impl.ledger import Ledger, Stream, StreamKey, StreamQuery, Tombstone, archive, checkpoint
 from replay_impl.ledger.upkeep import Orphan
@@ -24,7 +21,6 @@ from replay_impl.recording.exports import tombstones_and_objects
 from replay_impl.settings import Settings
 from replay_impl.storage.objects import Objects
 
-_C1_CONTROLS = re.compile(rb"\x7f|\xc2[\x80-\x9f]")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -104,7 +100,9 @@ def export_streams(
         async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             extras = tombstones_and_objects(ledger, Objects(settings), selection.tenant) if complete else None
             streams = selection.streams(ledger, "Exporting")
-            await _write(archive.export(ledger, streams, extras, skip_deleted=not selection.names), output)
+            await write_chunks(
+                archive.export(ledger, streams, extras, skip_deleted=not selection.names), output
+            )
 
     asyncio.run(run())
 
@@ -113,15 +111,9 @@ def write_checkpoint(settings: Settings, selection: Selection, output: Path | No
     async def run() -> None:
         async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             streams = selection.streams(ledger, "Reading heads")
-            await _write(checkpoint.write(selection.tombstones(ledger), streams, ledger), output)
+            await write_chunks(checkpoint.write(selection.tombstones(ledger), streams, ledger), output)
 
     asyncio.run(run())
-
-
-async def _write(chunks: AsyncIterator[bytes], output: Path | None) -> None:
-    with _destination(output) as file:
-        async for chunk in chunks:
-            file.write(_safe_for(file, chunk))
 
 
 def prune_streams(settings: Settings, selection: Selection, age_seconds: float, dry_run: bool) -> None:
@@ -163,37 +155,6 @@ def tail_stream(settings: Settings, selection: Selection, after: int, follow: bo
             parts = ledger.follow(stream, after, lambda head: head.listing.closed or not follow)
             async with aclosing(parts):
                 async for part in parts:
-                    text = lines.join(b"\n", part.payloads) + b"\n"
-                    sys.stdout.buffer.write(_safe_for(sys.stdout.buffer, text))
-                    sys.stdout.buffer.flush()
+                    print_lines(part.payloads)
 
     asyncio.run(run())
-
-
-def _safe_for(file: IO[bytes], text: bytes) -> bytes:
-    """JSON escapes the C0 controls, but not the others that a terminal obeys."""
-    if not file.isatty():
-        return text
-    return _C1_CONTROLS.sub(lambda control: b"\\u%04x" % ord(control[0].decode()), text)
-
-
-@contextmanager
-def _destination(output: Path | None) -> Iterator[IO[bytes]]:
-    """A file appears only when it is whole, so that a failed export cannot replace a good one."""
-    if output is None or str(output) == "-":
-        yield sys.stdout.buffer
-    elif output.exists() and not output.is_file():
-        with output.open("wb") as device:
-            yield device
-    else:
-        if not output.parent.is_dir():
-            raise SetupError(f"There is no folder {output.parent} to write {output.name} in.")
-        draft = tempfile.NamedTemporaryFile(dir=output.parent, prefix=".export-", delete=False)  # noqa: SIM115
-        try:
-            with draft:
-                yield draft
-                draft.flush()
-                os.fsync(draft.fileno())
-            os.replace(draft.name, output)
-        finally:
-            Path(draft.name).unlink(missing_ok=True)

@@ -24,8 +24,6 @@ SUBJECTS = {"ledger": "stream", "steps": "recording", "storage": "object", "thre
 CLIENT_HEADERS = ("authorization", "accept", "content-type", "last-event-id", "x-tenant-id", "x-tenant-role")
 # Their paging is written by hand, in both SDKs.
 HAND_PAGED = ("listExecutions", "listSessions", "getSessionReplay", "getThreadHistory")
-# Routes that other clients call: those of the model providers, which playback answers.
-FOR_OTHER_CLIENTS = "x-replay-no-client"
 
 
 @dataclass(frozen=True)
@@ -101,8 +99,6 @@ def methods_by_api(contract: Json) -> dict[str, list[ClientMethod]]:
     """Of two methods that would have one name, the later keeps its operation's whole name."""
     apis: dict[str, list[ClientMethod]] = {}
     for path, verb, operation in path_operations(contract):
-        if operation.get(FOR_OTHER_CLIENTS):
-            continue
         api = "_".join(words_of(operation["tags"][0])) or "default"
         methods = apis.setdefault(api, [])
         for method in _methods_of(contract, path, verb, operation):
