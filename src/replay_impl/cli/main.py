@@ -60,13 +60,13 @@ def replay(
 def serve(
     host: Host = None,
     port: Port = None,
-    grpc_port: Annotated[int | None, typer.Option(help="Also take OTLP over gRPC, usually on 4317.")] = None,
     workers: Annotated[int | None, typer.Option(help="Processes; PostgreSQL only.", show_default="1")] = None,
     jobs: Annotated[
         bool | None, typer.Option(help="Execute runs and builds here.", show_default="jobs")
     ] = None,
     data_dir: DataDir = None,
     database_url: DatabaseUrl = None,
+    grpc_port: Annotated[int | None, typer.Option(help="Also take OTLP over gRPC, usually on 4317.")] = None,
 ) -> None:
     """Serve the APIs."""
     from replay_impl.cli.serve import run_server
