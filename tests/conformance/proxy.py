@@ -1,5 +1,6 @@
 """A proxy between the suite and a real server, which may change what passes."""
 
+import io
 import json
 import re
 from contextlib import asynccontextmanager, suppress
@@ -56,7 +57,8 @@ class Passage:
 
     def open(self):
         url = URL(self.target + self.path, encoded=True).with_query(self.query)
-        return self.session.request(self.method, url, headers=self.headers, data=self.body or None)
+        body = io.BytesIO(self.body) if self.body else None  # aiohttp warns of many plain bytes.
+        return self.session.request(self.method, url, headers=self.headers, data=body)
 
     async def ask(self, path):
         """The JSON of another route, for the same caller."""
@@ -115,7 +117,7 @@ async def proxy(target, handle=Passage.relay, tls=None, **state):
             headers = _end_to_end(request.headers)
             sent = (request.rel_url.raw_path, dict(request.query), headers)
             return await handle(
-                Passage(request, session, target, state, request.method, *sent, await request.read())
+                Passage(request, session, target, state, request.method, *sent, await request.content.read())
             )
 
         runner = web.ServerRunner(web.Server(serve, handler_cancellation=True), shutdown_timeout=0.1)
