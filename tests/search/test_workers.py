@@ -1,8 +1,12 @@
 """Several indexers, several tenants, and the indexer's own process."""
 
 import asyncio
+import gc
+import json
 import re
+import tracemalloc
 import uuid
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -13,7 +17,7 @@ from replay_impl.ledger.index import queue
 from replay_impl.neutral.indexing import rounds
 from replay_impl.neutral.indexing.indexer import LIGHT_BYTES
 from replay_impl.settings import Settings
-from tests.support import sessions
+from tests.support import sessions, workflows
 from tests.support.client import Client
 from tests.support.database import connect, execute
 from tests.support.recordings import ids, record_output
@@ -89,6 +93,57 @@ def test_a_claim_skips_a_row_that_another_worker_has_locked(postgres):
             assert held == {streams[1].uid}
 
     asyncio.run(run())
+
+
+def deltas(start, count, characters):
+    frames = [
+        workflows.frame(n, delta=f"word{n} ".ljust(characters, ".")) for n in range(start, start + count)
+    ]
+    return [json.dumps(frame).encode() for frame in frames]
+
+
+async def grow(ledger, worker, name, events):
+    await ledger.write(
+        Write(StreamKey(FIRST, "workflows", name), lambda _: Change(events, Listing("running")))
+    )
+    while await worker.run(await worker.waiting(FIRST)):
+        pass
+
+
+def test_one_open_message_cannot_keep_more_memory_than_the_cache_has(new_sqlite):
+    async def run():
+        async with Ledger.from_url(new_sqlite()) as ledger:
+            worker = rounds.Rounds(ledger.sql, RULES, 1_000_000)
+            await grow(ledger, worker, "warm", deltas(1, 1, 10))
+            tracemalloc.start()
+            for start in range(1, 400, 100):
+                await grow(ledger, worker, "w", deltas(start, 100, 4000))
+            gc.collect()
+            return tracemalloc.get_traced_memory()[0]
+
+    try:
+        assert asyncio.run(run()) < 1_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_eight_live_streams_that_need_little_memory_for_their_size_are_all_kept(new_sqlite):
+    taken = []
+
+    class Counted(RULES.translations["workflows"]):
+        def take(self, record):
+            taken.append(record.sequence)
+            return super().take(record)
+
+    async def run():
+        async with Ledger.from_url(new_sqlite()) as ledger:
+            worker = rounds.Rounds(ledger.sql, replace(RULES, translations={"workflows": Counted}), 4_000_000)
+            for start in (1, 601, 1201):
+                for agent in range(8):
+                    await grow(ledger, worker, f"agent-{agent}", deltas(start, 600, 1))
+
+    asyncio.run(run())
+    assert len(taken) == 8 * 1800
 
 
 def indexers_of(server):

@@ -27,10 +27,10 @@ class KeptReadings:
         self._measured: WeakKeyDictionary[Reading, tuple[int, int]] = WeakKeyDictionary()
 
     def put(self, reading: Reading) -> None:
-        """None counts as over half the limit: the longest are the costliest to read again."""
+        """One that needs more than the limit is not kept, and its stream is read whole at each pass."""
         head = reading.head
         if reading.can_go_on and min(head.size, self._max_bytes) >= MIN_BYTES:
-            self._kept.put(head.uid, (reading, min(self._memory_of(reading), self._max_bytes // 2)))
+            self._kept.put(head.uid, (reading, self._memory_of(reading)))
 
     def _memory_of(self, reading: Reading) -> int:
         size = reading.head.size
