@@ -60,11 +60,12 @@ class Demand:
 
     async def sleep(self) -> None:
         """Until it is time to look at the queue again."""
-        wanted = asyncio.Event()
         if self._waiters:
             await asyncio.sleep(HURRIED_POLL_SECONDS)
             return
-        with self.relayed(lambda tenants: tenants and wanted.set()), suppress(TimeoutError):
+        wanted = asyncio.Event()
+        with self.relayed(lambda _: wanted.set()), suppress(TimeoutError):
+            wanted.clear()  # The first call is no change.
             async with asyncio.timeout(POLL_SECONDS):
                 await wanted.wait()
 
