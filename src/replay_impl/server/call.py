@@ -14,7 +14,17 @@ from replay_impl.server.budget import Reservation
 class Call:
     """One request on its way through the pipeline."""
 
-    __slots__ = ("arguments", "body", "caller", "headers", "operation_id", "receive", "reservation", "scope")
+    __slots__ = (
+        "arguments",
+        "body",
+        "caller",
+        "headers",
+        "last_key",
+        "operation_id",
+        "receive",
+        "reservation",
+        "scope",
+    )
 
     def __init__(self, scope: Scope, receive: Receive) -> None:
         self.scope = scope
@@ -22,6 +32,7 @@ class Call:
         self.headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
         self.operation_id: str | None = None
         self.caller: Principal | None = None
+        self.last_key: StreamKey | None = None
         self.arguments: dict[str, Any] = {}
         self.body = b""  # A JSON body, compact and otherwise as it was sent.
         self.reservation: Reservation | None = None  # The body's part of the budget, if it is held in memory.
@@ -43,7 +54,8 @@ class Call:
 
     def key(self, api: str, name: str) -> StreamKey:
         """The only way from a request to a stream, so that it stays inside the caller's tenant."""
-        return StreamKey(self.principal.tenant, api, name)
+        self.last_key = StreamKey(self.principal.tenant, api, name)
+        return self.last_key
 
     def visible(self, stream: Stream | None, thing: str, name: str) -> Stream:
         """The stream, or the same 404 whether it is absent or somebody else's."""

@@ -15,8 +15,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from replay_contracts.base import ACCESS_HEADERS, Stubs, python_name
 from replay_contracts.documents import Operation, operations, resolve
+from replay_contracts.responses import with_contract_status
 from replay_impl.base.metrics import OPEN_STREAMS
 from replay_impl.base.problems import Problem, SetupError
+from replay_impl.recording._older_shapes import require_upgrades, unreadable_event
 from replay_impl.server import paths
 from replay_impl.server.bodies import body_reader
 from replay_impl.server.budget import BodyBudget, Reservation
@@ -107,23 +109,36 @@ def dispatch(services: Services, handlers: Mapping[str, Handler]) -> Stage:
     def build(operation: Operation, _: ASGIApp) -> ASGIApp:
         handler = handlers[operation.id]
         unknown = _later_extensions(operation, handler)
-        success = min(int(status) for status in operation.definition["responses"] if status.startswith("2"))
 
         async def run(scope: Scope, receive: Receive, send: Send) -> None:
             call: Call = scope[CALL]
             for name in unknown:
                 del call.arguments[name]
-            result = await handler(call, **call.arguments)
+            try:
+                result = await handler(call, **call.arguments)
+            except (LookupError, TypeError, ValueError, AttributeError, AssertionError) as error:
+                await _refuse_if_unreadable(services, call, error)
+                raise
             call.release()
+            if not isinstance(result, Response):
+                result = Response() if result is None else json_response(result)
+            with_contract_status(result, operation)
             if isinstance(result, Streamed):
                 return await stream(call, result, send)
-            if not isinstance(result, Response):
-                result = Response(status_code=success) if result is None else json_response(result, success)
             return await result(scope, receive, send)
 
         return run
 
     return build
+
+
+async def _refuse_if_unreadable(services: Services, call: Call, error: Exception) -> None:
+    """Views trust stored events to fit their schema, so they are checked only once a view has failed."""
+    stream = await services.ledger.get(call.last_key) if call.last_key else None
+    if stream and call.principal.may_see(stream.listing.owner):
+        problem = await unreadable_event(services.ledger, stream, error)
+        if problem:
+            raise problem from error
 
 
 def _later_extensions(operation: Operation, handler: Handler) -> set[str]:
@@ -141,6 +156,7 @@ def require_handlers(classes: Iterable[type[Stubs[Call]]]) -> None:
     A program that assembles its own server may leave out an API that Replay has a package for, since it
     cannot know of those that later releases add.
     """
+    require_upgrades()
     by_api = {handlers.api: handlers for handlers in classes}
     faults = []
     for operation in operations():

@@ -17,6 +17,7 @@ from replay_impl.apis.threads.stock import StockStream
 from replay_impl.base import jsontext
 from replay_impl.base.problems import brief, not_found
 from replay_impl.ledger import Ledger, MarkRange, Slice, Stream
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.server.live import follow_to_end
 from replay_impl.server.responses import EventStream, Messages
 
@@ -30,7 +31,8 @@ class _Stored(NamedTuple):
 
 
 def _events_of(part: Slice) -> list[_Stored]:
-    pairs = zip(part.sequences, part.payloads, strict=True)
+    payloads = [in_todays_shape(part.stream.key.api, data) for data in part.payloads]
+    pairs = zip(part.sequences, payloads, strict=True)
     return [_Stored(sequence, data, jsontext.loads(data)) for sequence, data in pairs]
 
 
