@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from replay_impl.base import jsontext
 from replay_impl.ledger import Ledger, Stream, StreamGone, StreamKey, StreamQuery
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.recording.vocabulary import Vocabulary
 from replay_impl.storage.objects import Objects, StoredObject, user_folder
 
@@ -33,7 +34,8 @@ class Remover:
             return []
         last = await self.ledger.pick(stream, [stream.sequence])
         try:
-            named = vocabulary.objects_made(jsontext.loads(last[stream.sequence]))
+            terminal = in_todays_shape(stream.key.api, last[stream.sequence])
+            named = vocabulary.objects_made(jsontext.loads(terminal))
         except (ValueError, LookupError, TypeError):  # A damaged stream must still be deletable.
             return []
         found = [await self.objects.find(stream.key.tenant, object_id) for object_id in named]
