@@ -12,6 +12,7 @@ from replay_impl.base.encoded import Encoded, stored, unparsed_fields
 from replay_impl.base.problems import EventProblem
 from replay_impl.base.typed_json import bytes_of, maybe, without_none
 from replay_impl.ledger import Change, Current, Listing, Mark, StreamKey, Write, index_name
+from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.recording.derivation import Carried, Derivation
 from replay_impl.recording.vocabulary import Origin, Vocabulary, refuse_after_terminal
 
@@ -191,11 +192,11 @@ def fold(current: Current, events: Sequence[Event[wire.ExecutionEvent]]) -> Chan
             raise EventProblem(index, "type", reason, status=409, code="out_of_order")
         match event["type"]:
             case "execution.started":
-                execution.start(event, stored(data))
+                execution.start(event, stored(in_todays_shape(Executions.api, data)))
             case "step.recorded":
                 execution.record_step(event, len(data), sequence)
             case "execution.finished":
-                execution.finish(event, stored(data), sequence)
+                execution.finish(event, stored(in_todays_shape(Executions.api, data)), sequence)
             case _:
                 assert_never(event)
     return Change([event.data for event in events], execution.listing(), execution.marks)
