@@ -85,14 +85,17 @@ class Refold:
             _difference(_mark_place(mark), ABSENT, mark.value) for mark in missing
         ]
 
+    def _event(self, data: bytes) -> Event:
+        """The bytes stay the stored ones, since marks hold their sizes and digests."""
+        return Event(data, jsontext.parse(in_todays_shape(self._key.api, data)))
+
     def _fold(self, records: list[Record]) -> Sequence[Mark]:
         before, last = self._head, records[-1]
         listing = self._stored
         marks: Sequence[Mark] = ()
         if self.derivation:
             try:
-                payloads = [in_todays_shape(self._key.api, record.data) for record in records]
-                events = [Event(data, jsontext.parse(data)) for data in payloads]
+                events = [self._event(record.data) for record in records]
                 known = self.marks.latest(self.derivation.marks_read(events))
                 current = Current(before, known, last.recorded_at)
                 carried = self.derivation.carried_from(self._stored)
