@@ -1,4 +1,4 @@
-# Written by scripts/generate from openapi/ and schemas/. Do not edit.
+# Written by `replay contracts generate`. Do not edit.
 """Every schema as plain JSON: what `json.loads` gives, with its shape known to the type checker."""
 
 from typing import Any, Literal, NotRequired, TypeAlias, TypedDict

@@ -57,7 +57,7 @@ def _render(contracts: Contracts, folder: Path) -> dict[str, str]:
         "models.py": render_models(merged, folder / "__pycache__" / "models.json"),
         "names.py": render_names(merged),
         "upgrades.py": render_upgrades(contracts),
-        **wire_modules(merged, {}),
+        **wire_modules(merged, contracts.homes),
         **{f"{api}_wire.py": wire_source(document) for api, document in contracts.standalone.items()},
         **{f"stubs/{api}.py": render_stubs(api, document) for api, document in contracts.apis.items()},
     }

@@ -40,7 +40,9 @@ UPGRADE = "\n    def {name}(self, old: dict[str, Any], /) -> wire.{event}: ...\n
 
 
 def render_upgrades(contracts: Contracts) -> str:
-    unions, reshaped, functions = {}, [], {}
+    unions: dict[str, str] = {}
+    functions: dict[str, str] = {}
+    reshaped = []
     for api, union in contracts.events.items():
         streams = contracts.apis[api].get("x-replay-streams", [])
         unions |= dict.fromkeys(streams, union)
