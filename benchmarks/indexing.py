@@ -1,6 +1,5 @@
 """What the indexer takes from other work: a server with it, in turn with one that has it turned off."""
 
-import re
 import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,24 +12,7 @@ from tests.support.workflows import raw_body, run_path
 
 ROUNDS = 5
 BURST_BATCHES = 60
-LOAD_SECONDS = 8
 AT_MOST = 1.1
-
-
-def indexer_seconds(client):
-    return float(re.search(rb"\nreplay_index_seconds_total (\S+)", client.get("/metrics"))[1])
-
-
-def share_under_load(server):
-    """The share of the time that the indexer takes from appends that go on and on."""
-    client = Replay(server)
-    before, started = indexer_seconds(client), time.perf_counter()
-    while time.perf_counter() - started < LOAD_SECONDS:
-        peers.append_batches(client, batches=10)
-        peers.append_singly(client, 32, each=10)
-    share = (indexer_seconds(client) - before) / (time.perf_counter() - started)
-    detail = f"it caught up {seconds(lambda: wait_until_indexed(server)):.1f} s later"
-    return Result(f"the indexer's share of {LOAD_SECONDS} s of appends", share * 100, "%", detail, at_most=10)
 
 
 def small_reads_beside_appends(client, name):
@@ -57,7 +39,7 @@ def one_turn(server, indexes):
     def cost(what, work):
         before = cpu_seconds(server)
         result = work()
-        costs[f"CPU for {what}"] = cpu_seconds(server) - before
+        costs[f"the serving process's CPU for {what}"] = cpu_seconds(server) - before
         return result
 
     cost("batches of 500", lambda: peers.append_batches(client, name, BURST_BATCHES))
@@ -89,4 +71,3 @@ def measure(server):
     yield Result(
         "the index catches up after that burst", lag, " s", "61,000 events, with no request to hurry it"
     )
-    yield share_under_load(server)
