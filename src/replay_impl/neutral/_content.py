@@ -5,6 +5,20 @@ from typing import Any, NamedTuple
 from replay_impl.base import jsontext
 
 
+class WrittenObject(dict[str, Any]):
+    """An object that was recorded as JSON text, with that text."""
+
+    __slots__ = ("written",)
+    written: str
+
+
+def as_written(value: Any) -> str:
+    """A text as it is, None as an empty one, and any other value as JSON, in its own bytes if it has them."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    return value.written if isinstance(value, WrittenObject) else jsontext.dumps(value).decode()
+
+
 class ToolRequest(NamedTuple):
     """A tool call that a model's answer asks for."""
 
@@ -15,19 +29,7 @@ class ToolRequest(NamedTuple):
     @property
     def arguments_text(self) -> str:
         """As the model wrote them where that is known, so that `1.10` stays `1.10`. Empty if it gave none."""
-        if self.arguments is None or isinstance(self.arguments, str):
-            return self.arguments or ""
-        return jsontext.dumps(self.arguments).decode()
-
-
-class WrittenToolRequest(ToolRequest):
-    """One whose arguments were recorded as text. The text is not among the three members."""
-
-    written: str
-
-    @property
-    def arguments_text(self) -> str:
-        return self.written
+        return as_written(self.arguments)
 
 
 class OfferedTool(NamedTuple):
@@ -69,4 +71,10 @@ class SharedMessage(dict[str, Any]):
     """A message that each later call of a recording repeats, as one object. Nobody may change it."""
 
     __slots__ = ("searched_text",)
+    searched_text: str
+
+
+class SharedTools(tuple[OfferedTool, ...]):
+    """The tools that many calls of a recording are offered, as one object."""
+
     searched_text: str

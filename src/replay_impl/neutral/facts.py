@@ -8,7 +8,11 @@ from replay_impl.neutral._content import Choice as Choice
 from replay_impl.neutral._content import Document as Document
 from replay_impl.neutral._content import OfferedTool as OfferedTool
 from replay_impl.neutral._content import Score as Score
+from replay_impl.neutral._content import SharedMessage as SharedMessage
+from replay_impl.neutral._content import SharedTools as SharedTools
 from replay_impl.neutral._content import ToolRequest as ToolRequest
+from replay_impl.neutral._content import WrittenObject as WrittenObject
+from replay_impl.neutral._content import as_written as as_written
 
 Status = Literal["pending", "running", "completed", "failed", "paused", "cancelled", "waiting"]
 """`waiting` is for a person's answer. Views whose enums lack a status map it to one that they have."""

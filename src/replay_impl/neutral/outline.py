@@ -5,6 +5,7 @@ from typing import assert_never
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import PlacedFact, Ref, Status
 from replay_impl.neutral.row_tree import RowTree, RunStart
+from replay_impl.neutral.rows import Row
 from replay_impl.neutral.spend import NOTHING, Pricing, Spend, no_prices, spend_of, spend_of_call
 
 APPROVAL_STATUSES: dict[str, Status] = {
@@ -13,6 +14,10 @@ APPROVAL_STATUSES: dict[str, Status] = {
     "denied": "cancelled",
     "expired": "cancelled",
 }
+
+
+def _is_call(row: Row) -> bool:
+    return row.kind in ("model", "tool")
 
 
 class Outline(RowTree):
@@ -62,6 +67,35 @@ class Outline(RowTree):
                 pass
             case _:
                 assert_never(fact)
+
+    def cause(self, among: range) -> int | None:
+        """Of rows that failed as a whole: what failed, or was left open, since the last good call."""
+        since, left_open = -1, None
+        for number in reversed(among):
+            row = self.rows[number]
+            if _is_call(row) and row.status == "completed":
+                since = row.position
+                break
+            if _is_call(row) and row.status == "running" and left_open is None:
+                left_open = number
+        failed = [self.rows[number] for number in self.failed if number in among]
+        recent = [row for row in failed if (row.end_position or row.position) > since]
+        calls = list(filter(_is_call, recent))
+        if calls:
+            return self._innermost_failure(calls[-1])
+        if left_open is not None:
+            return left_open
+        if recent:
+            return recent[0].number
+        return failed[-1].number if failed else None
+
+    def _innermost_failure(self, row: Row) -> int:
+        while True:
+            inside = (self.rows[child] for child in self.children(row.number))
+            failed = [child for child in inside if child.status == "failed" and child.opening]
+            if not failed:
+                return row.number
+            row = failed[-1]
 
     def _end(self, number: int | None, placed: PlacedFact, status: Status, spend: Spend) -> None:
         if number is None:

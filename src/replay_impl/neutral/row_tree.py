@@ -158,10 +158,26 @@ class RowTree(Fold):
         if not orphans:
             return
         self.journal.put(self._orphans, ref, [])
-        lineage = set(self.lineage(number))
         for orphan in orphans:
-            if orphan not in lineage:  # Else the two would be inside each other.
+            if not self._is_inside(number, orphan):  # Else the two would be inside each other.
                 self._adopt(self.rows[orphan], number)
+
+    def _is_inside(self, number: int, outer: int) -> bool:
+        """It looks up no further than `outer` has rows, so a deep chain is not walked again and again."""
+        return any(
+            above == outer for above, _ in zip(self.lineage(number), self._subtree(outer), strict=False)
+        )
+
+    def _subtree(self, top: int) -> Iterator[int]:
+        pending = [iter([top])]
+        while pending:
+            number = next(pending[-1], None)
+            if number is None:
+                pending.pop()
+            else:
+                yield number
+                if number in self._children:
+                    pending.append(self.children(number))
 
     def _adopt(self, row: Row, parent: int) -> None:
         home = row.home

@@ -1,7 +1,7 @@
 """The texts of a recording that a person would search for."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple, assert_never
 
 from replay_impl.base import jsontext
@@ -30,7 +30,7 @@ def texts_of(placed_facts: Iterable[PlacedFact]) -> Iterator[Text]:
         if isinstance(fact, facts.RunBegan):
             run, seen = fact.key, set()
         for kind, value in _values(fact):
-            text = " ".join(_words(value, with_keys=kind in ("arguments", "result")))
+            text = _searched(kind, value)
             if text and text not in seen:
                 seen.add(text)
                 yield Text(place.sequence, run, kind, text)
@@ -40,11 +40,16 @@ def _values(fact: Fact) -> Iterator[tuple[TextKind, Any]]:
     match fact:
         case facts.StepBegan():
             yield "name", fact.name
-            yield "arguments", fact.input
+            if _is_history(fact.input):
+                yield from (("message", message) for message in fact.input)
+            else:
+                yield "arguments", fact.input
+            yield "note", _attribute_values(fact.attributes)
         case facts.StepEnded():
             yield "result", fact.output
             yield "error", fact.error
             yield "error", fact.traceback
+            yield from _document_values(fact.documents)
         case facts.CallBegan():
             yield "name", fact.name
             yield "name", fact.agent
@@ -54,6 +59,10 @@ def _values(fact: Fact) -> Iterator[tuple[TextKind, Any]]:
             else:
                 for message in fact.input if isinstance(fact.input, list) else [fact.input]:
                     yield "message", message
+            yield "note", fact.tools
+            yield "arguments", fact.parameters
+            yield "arguments", fact.output_schema
+            yield "note", _attribute_values(fact.attributes)
         case facts.Progress():
             yield "result", fact.text()
         case facts.CallEnded():
@@ -64,6 +73,11 @@ def _values(fact: Fact) -> Iterator[tuple[TextKind, Any]]:
             for request in fact.tool_requests:
                 yield "name", request.name
                 yield "arguments", request.arguments
+            yield "result", fact.refusal
+            for choice in fact.choices[1:]:
+                yield "result", [choice.output, choice.refusal, choice.reasoning, choice.tool_requests]
+            yield "note", fact.response_id
+            yield from _document_values(fact.documents)
         case facts.Approval():
             yield "name", fact.action
             yield "note", fact.reason
@@ -85,25 +99,57 @@ def _values(fact: Fact) -> Iterator[tuple[TextKind, Any]]:
             assert_never(fact)
 
 
-def _words(value: Any, with_keys: bool) -> Iterator[str]:
-    if isinstance(value, dict):
-        for key, member in value.items():
-            if with_keys:
-                yield key
-            if with_keys or key not in MESSAGE_LABELS:
-                yield from _words(member, with_keys)
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _words(item, with_keys)
-    elif isinstance(value, str):
+def _is_history(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], facts.SharedMessage)
+
+
+def _attribute_values(attributes: Mapping[str, Any] | None) -> list[Any] | None:
+    """Without their names, which would find every recording of a sender."""
+    return [value for value in attributes.values() if not isinstance(value, bool)] if attributes else None
+
+
+def _document_values(documents: tuple[facts.Document, ...]) -> Iterator[tuple[TextKind, Any]]:
+    for document in documents:
+        yield "result", document.text
+    if documents:
+        yield "note", [(document.id, document.metadata) for document in documents]
+
+
+def _searched(kind: TextKind, value: Any) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, facts.SharedMessage | facts.SharedTools):
+        return _joined(value, with_keys=kind in ("arguments", "result"))
+    if not hasattr(value, "searched_text"):
+        value.searched_text = _joined(value, with_keys=False)
+    return value.searched_text
+
+
+def _joined(value: Any, *, with_keys: bool) -> str:
+    words: list[str] = []
+    _add_words(words, value, with_keys)
+    return " ".join(words)
+
+
+def _add_words(words: list[str], value: Any, with_keys: bool) -> None:
+    if isinstance(value, str):
         # Escapes in JSON text hide words: "caf\u00e9", or the word after "\n".
         parsed = parsed_json(value) if "\\" in value else value
         if parsed is not value:
-            yield from _words(parsed, with_keys=True)
+            _add_words(words, parsed, with_keys=True)
         elif value and not _is_binary(value):
-            yield value
+            words.append(value)
+    elif isinstance(value, dict):
+        for key, member in value.items():
+            if with_keys:
+                words.append(key)
+            if with_keys or key not in MESSAGE_LABELS:
+                _add_words(words, member, with_keys)
+    elif isinstance(value, list | tuple):
+        for item in value:
+            _add_words(words, item, with_keys)
     elif value is not None:
-        yield str(value)
+        words.append(str(value))
 
 
 def _is_binary(text: str) -> bool:

@@ -1,7 +1,7 @@
 """The totals of a recording and of each of its runs: status, time, tokens, cost and first error."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
 from replay_impl.base import clock
@@ -111,6 +111,7 @@ class Tally(Fold):
         self._calls: dict[str, facts.CallBegan] = {}
         self._contexts = [facts.Context()]
         self._counter = Counter(self.journal)
+        self._so_far = [_Ending(0, "completed", facts.Ended())]
 
     @property
     def context(self) -> facts.Context:
@@ -128,6 +129,18 @@ class Tally(Fold):
         """Of the run with this number, or of the whole."""
         endings = (self._whole if run is None else self._runs[run].sums).endings
         return endings[-1].result if endings else None
+
+    def inferred_ending(self, overview: Overview) -> tuple[int, facts.Ended] | None:
+        """The time and result of a recording that nothing ended, once its listing says that it is over."""
+        if (
+            self._whole.endings
+            or not self.context.lacks_end
+            or overview.status not in ("completed", "failed")
+        ):
+            return None
+        time, _, result = self._so_far[0]
+        kept = facts.Ended(error=result.error) if overview.status == "failed" else facts.Ended(result.output)
+        return max(time, overview.started), kept
 
     def totals(
         self, overview: Overview, listed: facts.Context | None = None, *, with_runs: bool = True
@@ -148,12 +161,16 @@ class Tally(Fold):
         if self._runs:
             last = self._runs[-1].sums.endings
             ended = last[-1].time if last else None
+        inferred = self.inferred_ending(overview)
+        if inferred:
+            ended = inferred[0]
         duration = None
         if ended is not None:
             duration = (
                 self._run_milliseconds[-1] if self._runs else clock.milliseconds(overview.started, ended)
             )
-        return _unit(self._whole, None, overview, ended, duration, first_sequence=1)
+        unit = _unit(self._whole, None, overview, ended, duration, first_sequence=1)
+        return replace(unit, end_is_inferred=True) if inferred else unit
 
     def run(self, number: int, overview: Overview) -> Unit:
         began, place, sums = self._runs[number]
@@ -178,6 +195,7 @@ class Tally(Fold):
                 self._charge(fact, spend_of(fact, place.time, self._pricing), calls=0)
             case facts.StepEnded():
                 self._fail(fact.error, place)
+                self._note_end(place, None, fact.error)
             case facts.Failure():
                 self._fail(fact.message or fact.code or "An error with no message", place)
             case facts.RunBegan():
@@ -210,8 +228,14 @@ class Tally(Fold):
             return
         spend = spend_of_call(began, ended, place.time, self._pricing)
         self._charge(usage_of_call(began, ended), spend, calls=int(began.kind == "model"))
+        self._note_end(place, ended.output if began.kind == "model" else None, ended.error)
         if ended.failed and not ended.cancelled:
             self._fail(error_of_call(began, ended) or f"{began.name or began.kind} failed", place)
+
+    def _note_end(self, place: Place, answer: object, error: str | None) -> None:
+        if self.context.lacks_end:
+            result = facts.Ended(facts.first(answer, self._so_far[0].result.output), error)
+            self.journal.replace(self._so_far, 0, _Ending(place.time, "completed", result))
 
     def _end_run(self, ended: facts.RunEnded, place: Place) -> None:
         self._fail(ended.error, place)

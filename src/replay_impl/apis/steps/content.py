@@ -3,7 +3,6 @@
 from typing import Any, cast
 
 from replay_contracts import wire
-from replay_impl.base import jsontext
 from replay_impl.base.typed_json import maybe, text_or_none, without_none
 from replay_impl.neutral import facts
 from replay_impl.neutral.rows import Row
@@ -18,7 +17,7 @@ def value_of(value: Any) -> wire.StepValue | None:
         return None
     if isinstance(value, str):
         return {"format": "text" if parsed_json(value) is value else "json", "text": value}
-    return {"format": "json", "text": jsontext.dumps(value).decode()}
+    return {"format": "json", "text": facts.as_written(value)}
 
 
 def _image_url(part: dict[str, Any]) -> str | None:
@@ -48,9 +47,17 @@ def _part(part: Any) -> wire.StepValue | None:
     return value_of(part)
 
 
-def _tool_call(name: Any, arguments: Any) -> wire.StepToolCall:
-    call: wire.StepToolCall = {"name": text_or_none(name) or "tool", "arguments": maybe(value_of(arguments))}
+def _tool_call(call_id: Any, name: Any, arguments: Any) -> wire.StepToolCall:
+    call: wire.StepToolCall = {
+        "id": maybe(text_or_none(call_id)),
+        "name": text_or_none(name) or "tool",
+        "arguments": maybe(value_of(arguments)),
+    }
     return without_none(call)
+
+
+def _requested(requests: tuple[facts.ToolRequest, ...]) -> list[wire.StepToolCall] | None:
+    return [_tool_call(*request) for request in requests] or None
 
 
 def _message(message: dict[str, Any]) -> wire.StepMessage:
@@ -59,10 +66,15 @@ def _message(message: dict[str, Any]) -> wire.StepMessage:
     result: wire.StepMessage = {"role": message["role"], "parts": [part for part in parts if part]}
     calls = message.get("tool_calls") or message.get("toolCalls")
     if isinstance(calls, list):
-        given = [call.get("function", call) for call in calls if isinstance(call, dict)]
+        given = [(call.get("id"), call.get("function", call)) for call in calls if isinstance(call, dict)]
         result["tool_calls"] = [
-            _tool_call(call.get("name"), call.get("arguments")) for call in given if isinstance(call, dict)
+            _tool_call(call_id, call.get("name"), call.get("arguments"))
+            for call_id, call in given
+            if isinstance(call, dict)
         ]
+    call_id = text_or_none(message.get("tool_call_id") or message.get("toolCallId"))
+    if call_id:
+        result["tool_call_id"] = call_id
     return result
 
 
@@ -131,11 +143,57 @@ def content_of(row: Row) -> wire.StepContent:
         "error": maybe(row.error),
         "error_code": maybe(row.failure.code if row.failure else None),
         "traceback": maybe(traceback or (row.failure.traceback if row.failure else None)),
-        "details": maybe(value_of(dict(opening.details)) if opening and opening.details else None),
+        "details": maybe(_details(opening) if opening else None),
+        "documents": maybe(list(map(_document, closing.documents)) or None if closing else None),
     }
+    if isinstance(opening, facts.CallBegan):
+        content["parameters"] = maybe(value_of(opening.parameters))
+        content["tools"] = maybe(list(map(_offered, opening.tools or ())) or None)
+        content["output_schema"] = maybe(value_of(opening.output_schema))
     if isinstance(closing, facts.CallEnded):
-        requests = [_tool_call(request.name, request.arguments) for request in closing.tool_requests]
         content["reasoning"] = maybe(closing.reasoning)
-        content["tool_calls"] = maybe(requests or None)
+        content["tool_calls"] = maybe(_requested(closing.tool_requests))
         content["finish_reason"] = maybe(closing.finish_reason)
+        content["error_status"] = maybe(closing.error_status)
+        content["refusal"] = maybe(closing.refusal)
+        content["choices"] = maybe(list(map(_choice, closing.choices)) or None)
+        content["response_id"] = maybe(closing.response_id)
+        if closing.raw_response:
+            content["raw_response"] = {"format": "json", "text": closing.raw_response}
+        elif closing.embeddings:
+            content["output"] = maybe(value_of(closing.embeddings))
     return without_none(content)
+
+
+def _details(opening: facts.StepBegan | facts.CallBegan) -> wire.StepValue | None:
+    return value_of({**opening.details, **facts.present(attributes=opening.attributes)} or None)
+
+
+def _document(document: facts.Document) -> wire.StepDocument:
+    shown: wire.StepDocument = {
+        "id": maybe(document.id),
+        "text": maybe(document.text),
+        "score": maybe(document.score),
+        "metadata": maybe(value_of(document.metadata)),
+    }
+    return without_none(shown)
+
+
+def _offered(tool: facts.OfferedTool) -> wire.StepOfferedTool:
+    shown: wire.StepOfferedTool = {
+        "name": tool.name,
+        "description": maybe(tool.description),
+        "parameters": maybe(value_of(tool.parameters)),
+    }
+    return without_none(shown)
+
+
+def _choice(choice: facts.Choice) -> wire.StepChoice:
+    shown: wire.StepChoice = {
+        "output": maybe(value_of(choice.output)),
+        "reasoning": maybe(choice.reasoning),
+        "refusal": maybe(choice.refusal),
+        "tool_calls": maybe(_requested(choice.tool_requests)),
+        "finish_reason": maybe(choice.finish_reason),
+    }
+    return without_none(shown)

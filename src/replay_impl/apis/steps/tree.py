@@ -34,10 +34,6 @@ def state_of(status: Status) -> wire.StepState:
             assert_never(status)
 
 
-def _is_call(row: Row) -> bool:
-    return row.kind in ("model", "tool")
-
-
 class StepTree(View):
     """A `run` is a run's number, or None for the whole recording."""
 
@@ -125,33 +121,9 @@ class StepTree(View):
         return max(reached, key=fit).number if reached else None
 
     def cause(self, run: int | None) -> int | None:
-        """What failed, or was left open, since the last call that went well. Of a thread, in its last run."""
+        """Of a thread, in its last run."""
         if self.unit(run).status != "failed":
             return None
         outline = self.outline
         among = outline.rows_of(len(outline.runs) - 1 if run is None and outline.runs else run)
-        since, left_open = -1, None
-        for number in reversed(among):
-            row = outline.rows[number]
-            if _is_call(row) and row.status == "completed":
-                since = row.position
-                break
-            if _is_call(row) and row.status == "running" and left_open is None:
-                left_open = number
-        failed = [outline.rows[number] for number in outline.failed if number in among]
-        recent = [row for row in failed if (row.end_position or row.position) > since]
-        calls = list(filter(_is_call, recent))
-        if calls:
-            return self._innermost_failure(calls[-1])
-        if left_open is not None:
-            return left_open
-        if recent:
-            return recent[0].number
-        return failed[-1].number if failed else None
-
-    def _innermost_failure(self, row: Row) -> int:
-        while True:
-            failed = [child for child in self._inside(row) if child.status == "failed" and child.opening]
-            if not failed:
-                return row.number
-            row = failed[-1]
+        return outline.cause(among)

@@ -10,8 +10,10 @@ from typing_extensions import override
 from replay_contracts import wire
 from replay_contracts.base import Event
 from replay_impl.apis.traces.summary import (
+    IDLE,
     Summary,
     combined,
+    idle_listing,
     listing_of,
     summary_of_event,
     summary_of_listing,
@@ -77,6 +79,8 @@ def _fold(entries: Sequence[Entry], current: Current) -> Change:
     for entry in entries:
         if entry.mark not in current.marks:
             new.setdefault(entry.mark, entry)
+    if current.stream and not new:  # What arrives again does not wake an idle trace.
+        return Change([], current.stream.listing)
     summaries = [entry.summary for entry in new.values()]
     if current.stream:
         summaries.append(summary_of_listing(current.stream.listing))
@@ -87,6 +91,8 @@ def _fold(entries: Sequence[Entry], current: Current) -> Change:
 
 class TraceDerivation(Derivation[wire.TraceEvent]):
     api = TRACES
+    version = 2
+    carried_attributes = (IDLE,)
 
     @override
     def marks_read(self, events: Events) -> Collection[str]:
@@ -95,6 +101,11 @@ class TraceDerivation(Derivation[wire.TraceEvent]):
     @override
     def fold(self, key: StreamKey, current: Current, events: Events, carried: Carried) -> Change:
         return _fold([entry_of(event, _record_in(event)) for event in events], current)
+
+    @override
+    def finish(self, derived: Listing, carried: Carried) -> Listing:
+        is_idle = IDLE in carried.attributes and derived.status == "running"
+        return idle_listing(derived) if is_idle else derived
 
 
 class Traces(Vocabulary[wire.TraceEvent]):

@@ -10,7 +10,7 @@ from replay_impl.apis.traces.reading import Kind, Reading, filled_from
 from replay_impl.apis.traces.spans import Error, Span
 from replay_impl.apis.traces.tree import tool_name
 from replay_impl.neutral import facts
-from replay_impl.neutral.facts import Fact, Inferred, Ref, ToolRequest, Usage, first, present
+from replay_impl.neutral.facts import NO_USAGE, Choice, Fact, Ref, Status, ToolRequest, Usage, first, present
 
 FINISH_REASONS = {
     "tool_call": "tool_calls",
@@ -21,6 +21,7 @@ FINISH_REASONS = {
     "max_tokens": "length",
     "max_output_tokens": "length",
 }
+_NO_ERROR = Error(None, None)
 
 
 class Placement(NamedTuple):
@@ -35,6 +36,7 @@ class Placement(NamedTuple):
     extra_usage: Usage | None
     request: ToolRequest | None
     """For a tool, what the model asked it."""
+    is_covered: bool = False
 
 
 def span_facts(placement: Placement) -> tuple[Fact, list[Fact]]:
@@ -52,7 +54,18 @@ def span_facts(placement: Placement) -> tuple[Fact, list[Fact]]:
 
 def merged_reading(span: Span, repeats: tuple[Span, ...]) -> Reading:
     """The innermost span is the nearest to what was sent, so it wins."""
-    return reduce(filled_from, [each.reading for each in (*repeats, span)])
+    if not repeats:
+        return span.reading
+    readings = [each.reading for each in (*repeats, span)]
+    merged = reduce(filled_from, readings)
+    # Only one that knows of the cache can be trusted to have counted it in the input.
+    usages = sorted((each.usage for each in readings), key=lambda usage: not _cached(usage))
+    merged.usage = reduce(filled_from, usages)
+    return merged
+
+
+def _cached(usage: Usage) -> int:
+    return (usage.cached_tokens or 0) + (usage.cache_write_tokens or 0)
 
 
 def _duration_ms(span: Span) -> float | None:
@@ -69,54 +82,99 @@ def _error(placement: Placement) -> Error | None:
 
 def _model_call(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact]]:
     span, error = placement.span, _error(placement)
-    messages, answer = reading.messages or [], reading.answer or []
+    why = error or _NO_ERROR
+    messages = reading.messages or []
+    is_embedding = reading.purpose == "embedding"
     system = [message.content for message in messages if message.role == "system"]
-    requests = tuple(request for message in answer for request in message.tool_requests)
-    inferred: tuple[Inferred, ...] = ("start",) if span.is_inferred else ()
     began = facts.CallBegan(
         key=span.id,
         kind="model",
         name=span.name,
-        input=[message.to_neutral() for message in messages] or reading.input,
+        input=_embedded(reading)
+        if is_embedding
+        else [each.to_neutral() for each in messages] or reading.input,
         provider=reading.provider,
         model=reading.requested_model or reading.model,
         parent=placement.parent,
         agent=placement.agent,
-        system_prompt="\n".join(text for text in system if isinstance(text, str)) or None,
-        inferred=inferred,
+        system_prompt="\n".join([text for text in system if isinstance(text, str)]) or None,
+        inferred=("start",) if span.is_inferred else (),
+        is_embedding=is_embedding,
+        tools=reading.tools,
+        parameters=reading.parameters,
+        output_schema=reading.output_schema,
+        attributes=reading.attributes,
     )
+    choices = _choices(reading)
     ended = facts.CallEnded(
         key=span.id,
-        output=text_of_answer(answer),
+        output=choices[0].output,
         failed=error is not None,
-        error=error.message if error else None,
-        usage=reading.usage,
+        error=why.message,
+        usage=replace(reading.usage, is_covered=True) if placement.is_covered else reading.usage,
         duration_ms=_duration_ms(span),
         provider=reading.provider,
         model=reading.model or reading.requested_model,
-        traceback=error.traceback if error else None,
-        tool_requests=requests,
-        reasoning="\n".join(text for message in answer for text in message.reasoning) or None,
-        finish_reason=_finish_reason(reading, has_requests=bool(requests)),
+        traceback=why.traceback,
+        tool_requests=choices[0].tool_requests,
+        reasoning=choices[0].reasoning,
+        finish_reason=choices[0].finish_reason,
+        error_type=why.type,
+        error_status=why.http_status,
+        refusal=choices[0].refusal,
+        choices=tuple(choices) if len(choices) > 1 else (),
+        response_id=reading.response_id,
+        raw_response=reading.raw_response,
+        embeddings=reading.embeddings or (),
+        first_token_ms=reading.first_token_ms,
+        documents=reading.documents or (),
     )
     return began, [ended]
 
 
-def text_of_answer(answer: list[Message]) -> Any:
-    contents = [message.content for message in answer if message.role != "tool" and message.content]
-    texts = [content for content in contents if isinstance(content, str)]
-    return "\n".join(texts) if texts else first(*contents)
+def _embedded(reading: Reading) -> list[Any] | None:
+    if reading.input is None:
+        return [message.content for message in reading.messages or ()] or None
+    return reading.input if isinstance(reading.input, list) else [reading.input]
 
 
-def _finish_reason(reading: Reading, *, has_requests: bool) -> str | None:
-    given = first(reading.finish_reason, *(message.finish_reason for message in reading.answer or ()))
-    spelled = (given or "").lower().replace("-", "_")
+def _choices(reading: Reading) -> list[Choice]:
+    """At least one, which is empty where no answer was recorded."""
+    by_number: dict[int, list[Message]] = {}
+    for message in reading.answer or ():
+        by_number.setdefault(message.choice, []).append(message)
+    first_answer, *others = list(by_number.values()) or [[]]
+    return [_choice(first_answer, reading.finish_reason), *(_choice(other, None) for other in others)]
+
+
+def _choice(answer: list[Message], stated_reason: str | None) -> Choice:
+    requests: list[ToolRequest] = []
+    reasoning: list[str] = []
+    refusal = None
+    for message in answer:
+        requests += message.tool_requests
+        reasoning += message.reasoning
+        refusal = refusal or message.refusal
+        stated_reason = stated_reason or message.finish_reason
+    spelled = (stated_reason or "").lower().replace("-", "_")
     reason = FINISH_REASONS.get(spelled, spelled) or None
-    return "tool_calls" if has_requests and reason in ("stop", None) else reason
+    if requests and reason in ("stop", None):
+        reason = "tool_calls"
+    return Choice(text_of_answer(answer), tuple(requests), reason, refusal, "\n".join(reasoning) or None)
+
+
+def text_of_answer(answer: list[Message]) -> Any:
+    """Of its first choice."""
+    own = [
+        message.content for message in answer if message.role != "tool" and message.choice == answer[0].choice
+    ]
+    texts = [content for content in own if isinstance(content, str)]
+    return "\n".join(texts) if texts else first(*own)
 
 
 def _tool_call(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact]]:
     span, error = placement.span, _error(placement)
+    why = error or _NO_ERROR
     arguments = reading.input
     if placement.request and not isinstance(arguments, dict):  # LangChain unwraps a lone argument.
         arguments = first(placement.request.arguments, arguments)
@@ -128,15 +186,18 @@ def _tool_call(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact]
         details=present(toolCallId=reading.tool_call_id),
         parent=placement.parent,
         agent=placement.agent,
+        attributes=reading.attributes,
     )
     ended = facts.CallEnded(
         key=span.id,
         output=reading.output,
         failed=error is not None,
-        error=error.message if error else None,
-        usage=_extra_usage(placement, reading) or Usage(),
+        error=why.message,
+        usage=_extra_usage(placement, reading) or NO_USAGE,
         duration_ms=_duration_ms(span),
-        traceback=error.traceback if error else None,
+        traceback=why.traceback,
+        error_type=why.type,
+        documents=reading.documents or (),
     )
     return began, [ended]
 
@@ -151,11 +212,14 @@ def unspanned_tool_call(key: str, parent: Ref | None, request: ToolRequest, resu
         parent=parent,
         inferred=("call", "start"),
     )
-    return [began, facts.CallEnded(key=key, output=parsed(result.content), inferred=("end", "status"))]
+    output = parsed(result.content)
+    failed = result.is_error or Fields(output).raw("isError") is True
+    return [began, facts.CallEnded(key=key, output=output, failed=failed, inferred=("end", "status"))]
 
 
 def _step(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact]]:
     span = placement.span
+    why = span.error or _NO_ERROR
     messages = [message.to_neutral() for message in reading.messages or ()]
     began = facts.StepBegan(
         key=span.id,
@@ -163,33 +227,40 @@ def _step(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact]]:
         parent=placement.parent,
         kind="agent" if placement.kind == "agent" else "step",
         agent=placement.agent,
-        input=first(reading.input, messages or None),
+        input=(messages or reading.input)
+        if reading.kind == "model"
+        else first(reading.input, messages or None),
         details=present(attributes=span.attributes or None),
+        attributes=reading.attributes,
     )
+    status: Status = "paused" if span.is_paused else "completed"
     ended = facts.StepEnded(
         key=span.id,
-        status="failed" if span.error else "completed",
+        status="failed" if span.error else status,
         duration_ms=_duration_ms(span),
         output=first(reading.output, text_of_answer(reading.answer or [])),
-        error=span.error.message if span.error else None,
-        traceback=span.error.traceback if span.error else None,
+        error=why.message,
+        traceback=why.traceback,
+        error_type=why.type,
+        documents=reading.documents or (),
     )
     usage = _extra_usage(placement, reading)
     return began, [replace(usage, step=span.id), ended] if usage else [ended]
 
 
 def _extra_usage(placement: Placement, reading: Reading) -> Usage | None:
-    if placement.extra_usage is None:
+    usage = placement.extra_usage
+    if usage is None:
         return None
-    model = reading.model or reading.requested_model
-    return replace(placement.extra_usage, provider=reading.provider, model=model)
+    model = reading.model or reading.requested_model or usage.model
+    return replace(usage, provider=reading.provider, model=model, is_covered=placement.is_covered)
 
 
 def answer_of_root(reading: Reading) -> Any:
     """A graph's output is its whole state, in which the last message is the answer."""
     if reading.answer:
         return text_of_answer(reading.answer)
-    messages = read_messages(Fields(reading.output).items("messages") or None, "user")
+    messages = read_messages(Fields(reading.output).items("messages")[-1:] or None, "user")
     if messages and messages[-1].role == "assistant":
         return first(messages[-1].content, reading.output)
     return reading.output

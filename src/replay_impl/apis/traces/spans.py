@@ -5,14 +5,26 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from replay_contracts import wire
+from replay_impl.apis.traces._errors import EXCEPTION_EVENT as EXCEPTION_EVENT
+from replay_impl.apis.traces._errors import Error as Error
+from replay_impl.apis.traces._errors import error_of
+from replay_impl.apis.traces._repeats import Repeats
+from replay_impl.apis.traces._scores import SCORE_EVENT, scores_in
 from replay_impl.apis.traces.attributes import Fields, plain, plain_members
 from replay_impl.apis.traces.conventions import genai, read_span
 from replay_impl.apis.traces.reading import Occurrence, Reading, SpanContent
-from replay_impl.apis.traces.summary import has_error_status, root_rank, start_of, time_of
+from replay_impl.apis.traces.summary import (
+    control_flow,
+    has_error_status,
+    is_score,
+    root_rank,
+    start_of,
+    time_of,
+)
 from replay_impl.base import jsontext
 from replay_impl.neutral.facts import Place, present
 
-EXCEPTION_EVENT = "exception"
+FIRST_TOKEN_EVENTS = ("First Token Stream Event", "new_token", "gen_ai.content.completion.chunk")
 ROLE_ORDER = (*genai.MESSAGE_EVENTS, genai.CHOICE_EVENT)
 
 
@@ -25,14 +37,9 @@ class Moment(NamedTuple):
     severity: str | None = None
 
 
-class Error(NamedTuple):
-    message: str | None
-    traceback: str | None
-
-
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Span:
-    """Times are in nanoseconds."""
+    """Times are in nanoseconds. Nothing changes it: a later version is another object."""
 
     id: str
     parent_id: str | None
@@ -47,6 +54,10 @@ class Span:
     """Kept only for a span that no convention reads, where they are all that it says."""
     is_inferred: bool = False
     """True for a model call that only log records tell of."""
+    is_paused: bool = False
+    """True where it stopped to wait for a person."""
+    is_score: bool = False
+    resource: wire.OtlpResource | None = None
 
 
 class Read(NamedTuple):
@@ -57,15 +68,32 @@ class Read(NamedTuple):
 class SpanRecords:
     """All that has arrived under one span id."""
 
-    def __init__(self, span_id: str) -> None:
+    def __init__(self, span_id: str, repeats: Repeats | None = None) -> None:
         self._id = span_id
-        self._span: tuple[wire.OtlpSpan, Place] | None = None
+        self._repeats = repeats or Repeats()
+        self._span: wire.OtlpSpan | None = None
+        self._stored: bytes | None = None
+        self._place: Place | None = None
+        self._resource: wire.OtlpResource | None = None
         self._logs: list[Moment] = []
 
-    def add_span(self, span: wire.OtlpSpan, place: Place) -> None:
-        """A sender may report a span as it starts, and again as it ends. The later version counts."""
-        if self._span is None or _version(span) > _version(self._span[0]):
-            self._span = (span, place)
+    def add_span(
+        self,
+        span: wire.OtlpSpan,
+        place: Place,
+        resource: wire.OtlpResource | None = None,
+        stored: bytes | None = None,
+    ) -> None:
+        """A sender may report a span as it starts, and again as it ends. The later version counts.
+
+        With its `stored` event, the span is let go once it is read: parsed, it takes many times the memory.
+        """
+        if self._place is None or _version(span) > _version(self._parsed()):
+            self._span, self._place, self._resource, self._stored = span, place, resource, stored
+
+    def _parsed(self) -> wire.OtlpSpan:
+        span: wire.OtlpSpan = self._span or jsontext.loads(self._stored or b"")["span"]
+        return span
 
     def add_log(self, record: wire.OtlpLogRecord, place: Place) -> None:
         attributes = Fields(plain_members(record.get("attributes", ())))
@@ -74,22 +102,52 @@ class SpanRecords:
         self._logs.append(Moment(time_of(record), place, occurrence, record.get("severityText")))
 
     def read(self) -> Read:
-        logs = _in_order(self._logs)
+        logs = _in_order(self._logs) if self._logs else []
         content = [log for log in logs if log.occurrence.name in genai.CONTENT_EVENTS]
         notes = [log for log in logs if log.occurrence.name not in genai.CONTENT_EVENTS]
-        if self._span is None:
+        if self._place is None:
             return Read(list(self._calls_in_logs(content)), notes)
-        span, place = self._span
+        span, place = self._parsed(), self._place
+        self._span = None if self._stored else span
         events = [_moment(event, place) for event in span.get("events", ())]
-        own = _read(span, place, events + notes)
+        own = self._read(span, place, events + notes)
         notes += [event for event in events if event.occurrence.name not in genai.CONTENT_EVENTS]
         if own.error:
             notes = [note for note in notes if note.occurrence.name != EXCEPTION_EVENT]
+        for score in scores_in(Fields(own.reading.attributes or own.attributes)):
+            notes.append(Moment(own.end, place, Occurrence(SCORE_EVENT, score)))
         if not content:
             return Read([own], notes)
         if own.reading.kind in ("model", "tool"):
-            return Read([_read(span, place, events + logs)], notes)
+            return Read([self._read(span, place, events + logs)], notes)
         return Read([own, *self._calls_in_logs(content)], notes)
+
+    def _read(self, span: wire.OtlpSpan, place: Place, moments: list[Moment]) -> Span:
+        values = plain_members(span.get("attributes", ()))
+        attributes = Fields(values)
+        content = SpanContent(span["name"], attributes, [each.occurrence for each in moments], self._repeats)
+        known = read_span(content)
+        reading = known or Reading(kind="step", attributes=values or None)
+        start = start_of(span)
+        if reading.kind == "model" and reading.first_token_ms is None and (moments or reading.first_token_at):
+            reading.first_token_ms = _first_token_ms(reading, moments, start)
+        seems_failed = has_error_status(span) or reading.failed
+        flow = control_flow(span, attributes) if seems_failed else None
+        return Span(
+            id=span["spanId"],
+            parent_id=span.get("parentSpanId"),
+            name=span["name"] or span["spanId"],
+            start=start,
+            end=max(start, int(span["endTimeUnixNano"])),
+            place=place,
+            reading=reading,
+            error=error_of(span, content, reading) if seems_failed and not flow else None,
+            root_rank=root_rank(span, attributes),
+            attributes={} if known else values,
+            is_paused=flow == "pause",
+            is_score=is_score(span["name"], attributes),
+            resource=self._resource,
+        )
 
     def _calls_in_logs(self, logs: list[Moment]) -> Iterator[Span]:
         """Model calls that have no span of their own, or none yet. Each ends with its answer."""
@@ -99,7 +157,7 @@ class SpanRecords:
             if log.occurrence.name in (genai.DETAILS_EVENT, genai.CHOICE_EVENT):
                 calls.append([])
         for number, call in enumerate(filter(None, calls)):
-            content = SpanContent("", Fields(), [log.occurrence for log in call])
+            content = SpanContent("", Fields(), [log.occurrence for log in call], self._repeats)
             reading = read_span(content)
             if reading and reading.kind == "model":
                 yield Span(
@@ -148,31 +206,8 @@ def note_data(moment: Moment) -> dict[str, Any]:
     return present(severity=moment.severity, body=body, attributes=attributes.values or None)
 
 
-def _read(span: wire.OtlpSpan, place: Place, moments: list[Moment]) -> Span:
-    attributes = plain_members(span.get("attributes", ()))
-    content = SpanContent(span["name"], Fields(attributes), [moment.occurrence for moment in moments])
-    reading = read_span(content)
-    start = start_of(span)
-    return Span(
-        id=span["spanId"],
-        parent_id=span.get("parentSpanId"),
-        name=span["name"] or span["spanId"],
-        start=start,
-        end=max(start, int(span["endTimeUnixNano"])),
-        place=place,
-        reading=reading or Reading(kind="step"),
-        error=_error(span, content, reading or Reading()),
-        root_rank=root_rank(span),
-        attributes={} if reading else attributes,
-    )
-
-
-def _error(span: wire.OtlpSpan, content: SpanContent, reading: Reading) -> Error | None:
-    """An exception by itself is no failure: it may have been handled."""
-    if not (has_error_status(span) or reading.failed):
-        return None
-    exceptions = [event.attributes for event in content.events if event.name == EXCEPTION_EVENT]
-    exception = exceptions[-1] if exceptions else Fields()
-    raised = ": ".join(filter(None, [exception.text("exception.type"), exception.text("exception.message")]))
-    message = span.get("status", {}).get("message") or raised or reading.error
-    return Error(message or content.attributes.text("error.type"), exception.text("exception.stacktrace"))
+def _first_token_ms(reading: Reading, moments: list[Moment], start: int) -> float | None:
+    times = [moment.time for moment in moments if moment.occurrence.name in FIRST_TOKEN_EVENTS]
+    if reading.first_token_at:
+        times.append(reading.first_token_at * 1000)
+    return (min(times) - start) / 1e6 if times and min(times) >= start else None

@@ -3,11 +3,13 @@
 Each event makes claims, and the least claim wins. So the order of arrival cannot show.
 """
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal, NamedTuple, NotRequired, TypedDict, assert_never, cast
 
 from replay_contracts import wire
-from replay_impl.apis.traces.attributes import Fields, plain
+from replay_impl.apis.traces.attributes import Fields, decoded, plain, plain_members
 from replay_impl.ledger import Listing
 
 TraceStatus = Literal["running", "completed", "failed"]
@@ -33,6 +35,11 @@ CONVERSATION_KEYS = (
     "langsmith.trace.session_id",
     "langsmith.metadata.thread_id",
     "gcp.vertex.agent.session_id",
+    "lmnr.association.properties.session_id",
+    "spring.ai.chat.client.conversation.id",
+    "mlflow.trace.session",
+    "langsmith.metadata.session_id",
+    "langsmith.metadata.conversation_id",
     "metadata.session_id",
     "metadata.conversation_id",
     "metadata.thread_id",
@@ -49,12 +56,35 @@ USER_KEYS = (
     "ai.settings.context.userId",
     "traceloop.association.properties.user_id",
     "langsmith.metadata.user_id",
+    "lmnr.association.properties.user_id",
+    "mlflow.trace.user",
+    "litellm.end_user.id",
+    "metadata.user_api_key_end_user_id",
     "metadata.user_id",
     "llm.invocation_parameters.user",
 )
 NAME_KEYS = ("langfuse.trace.name", "gen_ai.agent.name", "agent_name", "ai.telemetry.functionId")
 OBJECT_KEYS = ("metadata", "llm.invocation_parameters")
-_READ_KEYS = frozenset((*CONVERSATION_KEYS, *USER_KEYS, *NAME_KEYS, *OBJECT_KEYS, "service.name"))
+# Langfuse leaves out the spans of other libraries, and marks its own topmost one.
+ROOT_MARKS = ("langfuse.internal.is_app_root", "langfuse.internal.as_root")
+# The listing's attribute for a trace with no root that is taken as over. No event tells of it.
+IDLE = "idle"
+
+_KIND_KEYS = ("openinference.span.kind", "langfuse.observation.type", "lmnr.span.type", "mlflow.spanType")
+_SCORE_MARKS = ("gen_ai.evaluation.name", *_KIND_KEYS)
+_LEVEL_KEYS = ("langfuse.observation.level", "langfuse.observation.status_message")
+_READ_KEYS = frozenset(
+    (*CONVERSATION_KEYS, *USER_KEYS, *NAME_KEYS, *OBJECT_KEYS, *ROOT_MARKS, *_SCORE_MARKS, *_LEVEL_KEYS)
+) | {"service.name"}
+_CONVERSATION_RANKS = {key: rank for rank, key in enumerate(CONVERSATION_KEYS)}
+_USER_RANKS = {key: rank for rank, key in enumerate(USER_KEYS)}
+_SCORE_NAME = re.compile(r"feedback|evaluat|(?<![a-z])(eval|score|rating|thumbs)", re.IGNORECASE)
+# Frameworks raise these to wait for a person or to pass control on, and instrumentations see an error.
+_CONTROL_FLOW = re.compile(
+    r"\(?(?:[\w.]{0,100}\.)?"
+    r"(?:(?P<pause>(?:Graph|Node)?Interrupt|InterruptException|ApprovalRequired|CallDeferred)"
+    r"|ParentCommand|GraphBubbleUp)(?:[(:]|$)"
+)
 
 
 class Claim(NamedTuple):
@@ -72,12 +102,27 @@ class Heading(NamedTuple):
     name: str
 
 
+class LastWord(NamedTuple):
+    """One trace may hold many turns, each with a span that could be its root. The latest gives the status."""
+
+    rank: int
+    is_score: bool
+    ended_before: int
+    status: TraceStatus
+
+
 class Summary(NamedTuple):
     heading: Heading
     started: int
     """In nanoseconds, or `NO_TIME`."""
     conversation: Claim | None
     user: Claim | None
+    last_word: LastWord | None = None
+
+    @property
+    def status(self) -> TraceStatus:
+        last = self.last_word
+        return last.status if last and last.rank <= ENTRY_SPAN else self.heading.status
 
 
 class TraceAttributes(TypedDict):
@@ -87,16 +132,19 @@ class TraceAttributes(TypedDict):
     started: int
     conversation: NotRequired[list[int | str]]
     user: NotRequired[list[int | str]]
+    last_word: NotRequired[list[int | str]]
 
 
 def summary_of_listing(listing: Listing) -> Summary:
     attributes = cast("TraceAttributes", listing.attributes)
     conversation, user = attributes.get("conversation"), attributes.get("user")
+    last_word = attributes.get("last_word")
     return Summary(
         heading=Heading._make(attributes["heading"]),
         started=attributes["started"],
         conversation=Claim._make(conversation) if conversation else None,
         user=Claim._make(user) if user else None,
+        last_word=LastWord._make(last_word) if last_word else None,
     )
 
 
@@ -106,17 +154,27 @@ def listing_of(summary: Summary, created_at: int) -> Listing:
         attributes["conversation"] = list(summary.conversation)
     if summary.user:
         attributes["user"] = list(summary.user)
+    if summary.last_word:
+        attributes["last_word"] = list(summary.last_word)
     started = created_at if summary.started == NO_TIME else summary.started // 1000
-    return Listing(summary.heading.status, sort_time=started, attributes=attributes)
+    return Listing(summary.status, sort_time=started, attributes=attributes)
+
+
+def idle_listing(listing: Listing) -> Listing:
+    """Of a trace with no root to which nothing more comes. It failed if the span that ended last did."""
+    last_word = summary_of_listing(listing).last_word
+    status = last_word.status if last_word else "completed"
+    return replace(listing, status=status, attributes={**listing.attributes, IDLE: True})
 
 
 def combined(summaries: Iterable[Summary]) -> Summary:
-    headings, starts, conversations, users = zip(*summaries, strict=True)
+    headings, starts, conversations, users, last_words = zip(*summaries, strict=True)
     return Summary(
         heading=min(headings),
         started=min(starts),
         conversation=min(filter(None, conversations), default=None),
         user=min(filter(None, users), default=None),
+        last_word=min(filter(None, last_words), default=None),
     )
 
 
@@ -126,15 +184,17 @@ def summary_of_event(event: wire.TraceEvent) -> Summary:
             span = event["span"]
             fields = _fields(event["resource"], span)
             time = start_of(span) or NO_TIME
-            heading = _heading(span, fields, time)
+            heading, last_word = _claims_of_span(span, fields, time)
         case "log":
             record = event["logRecord"]
             fields = _fields(event["resource"], record)
             time = time_of(record) or NO_TIME
             heading = _provisional_heading(fields, NO_TIME, record["traceId"])
+            last_word = None
         case _:
             assert_never(event)
-    return Summary(heading, time, _claim(fields, CONVERSATION_KEYS, time), _claim(fields, USER_KEYS, time))
+    conversation, user = _claim(fields, _CONVERSATION_RANKS, time), _claim(fields, _USER_RANKS, time)
+    return Summary(heading, time, conversation, user, last_word)
 
 
 def start_of(span: wire.OtlpSpan) -> int:
@@ -149,20 +209,47 @@ def has_error_status(span: wire.OtlpSpan) -> bool:
     return span.get("status", {}).get("code") == STATUS_ERROR
 
 
-def root_rank(span: wire.OtlpSpan) -> int | None:
-    """None for a span whose end does not end its trace."""
+def root_rank(span: wire.OtlpSpan, attributes: Fields | None = None) -> int | None:
+    """None for a span whose end does not end its trace. Pass its attributes where they are at hand."""
     if span.get("parentSpanId") is None:
         return ROOT
-    return ENTRY_SPAN if span.get("flags", 0) & PARENT_IS_REMOTE else None
+    is_marked = (_fields({}, span) if attributes is None else attributes).raw(*ROOT_MARKS) in (True, "true")
+    return ENTRY_SPAN if is_marked or span.get("flags", 0) & PARENT_IS_REMOTE else None
 
 
-def _heading(span: wire.OtlpSpan, fields: Fields, time: int) -> Heading:
-    rank = root_rank(span)
+def is_score(name: str, attributes: Fields) -> bool:
+    """Whether a span judges the run, by its kind or else by its name."""
+    if _SCORE_MARKS[0] in attributes.values or "evaluator" in (attributes.text(*_KIND_KEYS) or "").lower():
+        return True
+    return _SCORE_NAME.search(name, 0, MAX_NAME_LENGTH) is not None
+
+
+def control_flow(span: wire.OtlpSpan, attributes: Fields) -> Literal["pause", "jump"] | None:
+    """What a span that seems to have failed really did, if its exception was no error."""
+    events = [event for event in span.get("events", ()) if event["name"] == "exception"]
+    raised = Fields(plain_members(events[-1].get("attributes", ())) if events else None)
+    for text in (
+        raised.text("exception.type"),
+        span.get("status", {}).get("message"),
+        attributes.text(_LEVEL_KEYS[1]),
+    ):
+        found = _CONTROL_FLOW.match(text or "")
+        if found:
+            return "pause" if found["pause"] else "jump"
+    return None
+
+
+def _claims_of_span(span: wire.OtlpSpan, fields: Fields, time: int) -> tuple[Heading, LastWord]:
+    rank, ended_before = root_rank(span, fields), -int(span["endTimeUnixNano"])
+    seems_failed = has_error_status(span) or fields.values.get(_LEVEL_KEYS[0]) == "ERROR"
+    status: TraceStatus = "failed" if seems_failed and not control_flow(span, fields) else "completed"
+    last_word = LastWord(
+        ANY_EVENT if rank is None else rank, is_score(span["name"], fields), ended_before, status
+    )
     if rank is None:
-        return _provisional_heading(fields, time, span["name"] or span["traceId"])
+        return _provisional_heading(fields, time, span["name"] or span["traceId"]), last_word
     name = fields.text(*NAME_KEYS) or span["name"] or span["traceId"]
-    status: TraceStatus = "failed" if has_error_status(span) else "completed"
-    return Heading(rank, time, -int(span["endTimeUnixNano"]), status, name[:MAX_NAME_LENGTH])
+    return Heading(rank, time, ended_before, status, name[:MAX_NAME_LENGTH]), last_word
 
 
 def _provisional_heading(fields: Fields, time: int, last_resort: str) -> Heading:
@@ -178,15 +265,21 @@ def _fields(resource: wire.OtlpResource, record: wire.OtlpAttributed) -> Fields:
     values = {each["key"]: plain(each["value"]) for each in attributes if each["key"] in _READ_KEYS}
     fields = Fields(values)
     for key in OBJECT_KEYS:
-        if key in values and len(fields.text(key) or "") <= MAX_OBJECT_LENGTH:
+        given = values.get(key)
+        may_name_one = (
+            isinstance(given, str) and len(given) <= MAX_OBJECT_LENGTH and ("_id" in given or "user" in given)
+        )
+        if may_name_one or isinstance(given, dict):
             for name, value in fields.object(key).values.items():
                 values.setdefault(f"{key}.{name}", value)
     return fields
 
 
-def _claim(fields: Fields, keys: tuple[str, ...], time: int) -> Claim | None:
-    for key in keys:
-        value = fields.text(key) if key in fields.values else None  # Most keys are absent.
+def _claim(fields: Fields, ranks: dict[str, int], time: int) -> Claim | None:
+    for key in sorted(fields.values.keys() & ranks, key=ranks.__getitem__):
+        value = fields.text(key)
+        if value and value.startswith('"'):  # MLflow writes every value as JSON.
+            value = decoded(value)
         if value:
-            return Claim(keys.index(key), time, value[:MAX_ID_LENGTH])
+            return Claim(ranks[key], time, value[:MAX_ID_LENGTH])
     return None

@@ -6,6 +6,8 @@ from typing import ClassVar, NamedTuple, assert_never
 from typing_extensions import override
 
 from replay_contracts import wire
+from replay_impl.apis.traces._repeats import Repeats
+from replay_impl.apis.traces._scores import score_of
 from replay_impl.apis.traces.layout import Layout
 from replay_impl.apis.traces.projection import TRACES
 from replay_impl.apis.traces.span_facts import (
@@ -16,7 +18,7 @@ from replay_impl.apis.traces.span_facts import (
 from replay_impl.apis.traces.spans import Read, SpanRecords, note_data
 from replay_impl.apis.traces.summary import NO_TIME, Summary, combined, summary_of_event, summary_of_listing
 from replay_impl.apis.traces.tree import Node
-from replay_impl.ledger import Stream
+from replay_impl.ledger import Record, Stream
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import Fact, Place, PlacedFact, Status
 from replay_impl.neutral.translation import Revision, Translation
@@ -46,9 +48,12 @@ class TraceTranslation(Translation[wire.TraceEvent]):
 
     def __init__(self) -> None:
         self._records: dict[str, SpanRecords] = {}
-        self._changed: set[str] = set()
+        self._repeats = Repeats()
+        self._taken: bytes | None = None
+        self._resource: wire.OtlpResource = {}
+        self._changed: dict[str, None] = {}
         self._read: dict[str, Read] = {}
-        self._summary: Summary | None = None
+        self._summaries: list[Summary] = []
         self._first_place = Place(0, "", 0)
         self._started = 0
         self._layout = Layout(())
@@ -65,31 +70,43 @@ class TraceTranslation(Translation[wire.TraceEvent]):
         """A place then has the time of recording, which stands in for a time that a sender left out."""
 
     @override
+    def take(self, record: Record) -> list[PlacedFact]:
+        self._taken = record.data
+        return super().take(record)
+
+    @override
     def translate(self, event: wire.TraceEvent, place: Place) -> Iterable[Fact]:
+        stored, self._taken = self._taken, None
+        summary = summary_of_event(event)
         match event["type"]:
             case "span":
-                self._records_of(event["span"]["spanId"]).add_span(event["span"], place)
+                if event["resource"] != self._resource:  # Else the spans share one object.
+                    self._resource = event["resource"]
+                self._records_of(event["span"]["spanId"]).add_span(
+                    event["span"], place, self._resource, stored
+                )
             case "log":
                 self._records_of(event["logRecord"].get("spanId", "")).add_log(event["logRecord"], place)
             case _:
                 assert_never(event)
-        summary = summary_of_event(event)
-        if self._summary is None:
-            self._summary, self._first_place = summary, place
-        self._summary = combined([self._summary, summary])
+        if not self._summaries:
+            self._first_place = place
+        self._summaries.append(summary)
         return ()
 
     def _records_of(self, span_id: str) -> SpanRecords:
-        self._changed.add(span_id)
+        self._changed[span_id] = None
         if span_id not in self._records:
-            self._records[span_id] = SpanRecords(span_id)
+            self._records[span_id] = SpanRecords(span_id, self._repeats)
         return self._records[span_id]
 
     @override
     def revisions(self) -> Iterable[Revision]:
-        if not self._changed or self._summary is None:
+        if not self._changed or not self._summaries:
             return []
-        started = self._summary.started
+        summary = combined(self._summaries)
+        self._summaries = [summary]
+        started = summary.started
         if started == NO_TIME:
             started = self._first_place.time * 1000
         changed = {span_id: self._records[span_id].read() for span_id in self._changed}
@@ -100,7 +117,7 @@ class TraceTranslation(Translation[wire.TraceEvent]):
         revisions = self._of_new_leaves(changed) if are_new else None
         if revisions is None:
             revisions = self._of_whole_trace()
-        return [*revisions, *self._outline(self._summary)]
+        return [*revisions, *self._outline(summary)]
 
     def _of_new_leaves(self, changed: dict[str, Read]) -> list[Revision] | None:
         """None where the trace must be arranged anew."""
@@ -146,26 +163,29 @@ class TraceTranslation(Translation[wire.TraceEvent]):
         for span_id, read in reads.items():
             parent = self._layout.refs.get(span_id)
             for number, note in enumerate(read.notes):
-                fact = facts.Note(note.occurrence.name or "log", note_data(note), parent=parent)
+                name, score = note.occurrence.name or "log", score_of(note.occurrence)
+                fact = facts.Note(name, note_data(note), parent=parent, score=score)
                 yield _revision(note.time or self._started, f"{NOTE}{span_id}{number:09}", note.place, [fact])
 
     def _outline(self, summary: Summary) -> Iterator[Revision]:
         """What the trace belongs to comes first, and its ending last."""
-        root = self._layout.root
+        root, last_root = self._layout.root, self._layout.last_root
         context = facts.Context(
             conversation=summary.conversation.value if summary.conversation else None,
             user=summary.user.value if summary.user else None,
             agent=root.span.reading.agent if root else None,
+            attributes=self._layout.labelled.attributes(root.span if root else None),
+            lacks_end=root is None,
         )
         yield Revision(
             FIRST_KEY, [PlacedFact(self._first_place._replace(time=self._started // 1000), context)]
         )
         ending = []
-        if root:
-            error = root.span.error
-            ended = facts.Ended(output=self._layout.output(root), error=error.message if error else None)
+        if last_root:
+            error = last_root.span.error
+            ended = facts.Ended(output=self._layout.output(last_root), error=error.message if error else None)
             end = max(self._started, self._layout.end)
-            ending.append(PlacedFact(root.span.place._replace(time=end // 1000), ended))
+            ending.append(PlacedFact(last_root.span.place._replace(time=end // 1000), ended))
         yield Revision(LAST_KEY, ending)
 
 
@@ -183,5 +203,5 @@ def _span_revisions(placement: Placement, started: int) -> list[Revision]:
 
 def _revision(nanoseconds: int, order: str, place: Place, group: Sequence[Fact]) -> Revision:
     microseconds, rest = divmod(nanoseconds, 1000)
-    timed = place._replace(time=microseconds)
+    timed = Place(place.sequence, place.hash, microseconds)
     return Revision(f"{rest:03}{order}", [PlacedFact(timed, fact) for fact in group])

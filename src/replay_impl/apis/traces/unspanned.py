@@ -1,11 +1,15 @@
 """Finds the tool calls that have no span, as where only a model's SDK is instrumented."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from replay_impl.apis.traces.attributes import Fields, parsed
 from replay_impl.apis.traces.messages import Message
 from replay_impl.apis.traces.tree import Node
 from replay_impl.neutral.facts import ToolRequest
+
+_HANDOFF = re.compile(r"""\{["']assistant["']: ?["'](.{1,200})["']\}""")
 
 
 class ToolResult(NamedTuple):
@@ -16,11 +20,24 @@ class ToolResult(NamedTuple):
     identity: tuple[object, ...]
     """The same in a retry, which has the same input again."""
 
+    @property
+    def names(self) -> tuple[str | None, ...]:
+        """What a span of this call would be known by. That of a handoff has only the agent's name."""
+        content = self.message.content
+        handoff = _HANDOFF.fullmatch(content) if isinstance(content, str) else None
+        if handoff:
+            return (
+                self.request.id,
+                self.request.name,
+                f"handoff to {Fields(parsed(content)).text('assistant') or handoff[1]}",
+            )
+        return self.request.id, self.request.name
+
 
 def results_before(call: Node) -> list[ToolResult]:
     messages = next(filter(None, (span.reading.messages for span in call.versions)), [])
     return [
-        ToolResult(request, message, (request.id, request.name, len(messages), repr(request.arguments)))
+        ToolResult(request, message, (request.id, request.name, len(messages), request.arguments_text))
         for request, message in _latest_results(messages)
     ]
 

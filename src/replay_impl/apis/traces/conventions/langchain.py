@@ -4,7 +4,7 @@ from typing import Any
 
 from replay_impl.apis.traces.attributes import parsed
 from replay_impl.apis.traces.messages import tool_output, unwrapped
-from replay_impl.apis.traces.reading import Reading
+from replay_impl.apis.traces.reading import Reading, filled_from
 
 
 def read_tool_message(result: Any) -> Reading:
@@ -17,3 +17,10 @@ def read_tool_message(result: Any) -> Reading:
         tool_call_id=call_id,
         failed=message.text("status") == "error" or None,
     )
+
+
+def as_tool_call(reading: Reading) -> Reading:
+    """The reading, with its result out of the wrapper."""
+    if unwrapped(reading.output).text("tool_call_id") is None:
+        return reading
+    return filled_from(read_tool_message(reading.output), reading)

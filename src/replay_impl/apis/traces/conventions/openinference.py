@@ -2,100 +2,188 @@
 
 from typing import Any
 
-from replay_impl.apis.traces.attributes import Fields
-from replay_impl.apis.traces.conventions.langchain import read_tool_message
-from replay_impl.apis.traces.messages import Message, read_messages, read_request, read_response
-from replay_impl.apis.traces.reading import Kind, Reading, SpanContent, filled_from, usage_in_response
-from replay_impl.neutral.facts import Usage
+from replay_impl.apis.traces._payloads import offered_tools, read_answer, read_settings
+from replay_impl.apis.traces._repeats import Repeats
+from replay_impl.apis.traces._usage import parts_of
+from replay_impl.apis.traces.attributes import Fields, parsed
+from replay_impl.apis.traces.conventions.langchain import as_tool_call
+from replay_impl.apis.traces.messages import HISTORY_KEYS, Message, read_request, role_named, text_part
+from replay_impl.apis.traces.reading import Kind, Reading, Shown, SpanContent, filled_from
+from replay_impl.neutral.facts import NO_USAGE, Document, ToolRequest, Usage
 
 KINDS: dict[str, Kind] = {"LLM": "model", "EMBEDDING": "model", "TOOL": "tool", "AGENT": "agent"}
 MODEL_PREFIXES = ("llm.model_name", "llm.token_count.", "llm.input_messages.", "llm.output_messages.")
+_COUNT = "llm.token_count."
+SHOWN = Shown(
+    always=(
+        *("input.value", "input.mime_type", "output.value", "output.mime_type", "openinference.span.kind"),
+        *("retrieval.documents.", "reranker.output_documents."),
+    ),
+    model=(
+        *("llm.input_messages.", "llm.output_messages.", "llm.tools.", "llm.invocation_parameters"),
+        *("llm.model_name", "llm.provider", "llm.system", "llm.finish_reason", "llm.cost.total"),
+        *("embedding.embeddings.", "embedding.model_name", "embedding.invocation_parameters"),
+        *(_COUNT + name for name in ("prompt", "completion", "total", "completion_details.reasoning")),
+        *(_COUNT + name for name in ("prompt_details.cache_read", "prompt_details.cache_write")),
+    ),
+    tool=("tool.name", "tool.id", "tool_call.id"),
+)
 
 
 def applies_to(span: SpanContent) -> bool:
     return span.attributes.has_prefix(
-        "openinference.span.kind", "input.value", "output.value", *MODEL_PREFIXES
+        "openinference.span.kind", "input.value", "output.value", "retrieval.documents.", *MODEL_PREFIXES
     )
 
 
 def read(span: SpanContent) -> Reading:
     attributes = span.attributes
-    named_kind = attributes.text("openinference.span.kind")
-    kind = KINDS.get(named_kind.upper(), "step") if named_kind else None
-    reading = Reading(
-        kind=kind,
-        agent=attributes.text("agent.name") or (span.name if kind == "agent" else None),
-        tool_name=attributes.text("tool.name"),
-        tool_call_id=attributes.text("tool.id", "tool_call.id"),
-        input=attributes.json("input.value"),
-        output=attributes.json("output.value"),
-        usage=_usage(attributes),
-    )
-    if kind == "tool":
-        return filled_from(read_tool_message(reading.output), reading)
+    named_kind = (attributes.text("openinference.span.kind") or "").upper()
+    kind = KINDS.get(named_kind, "step") if named_kind else None
     if kind == "model" or (kind is None and attributes.has_prefix(*MODEL_PREFIXES)):
-        return filled_from(reading, _model_call(attributes))
+        reading = _model_call(attributes, span.repeats)
+        if named_kind == "EMBEDDING":
+            _add_embeddings(reading, attributes)
+    else:
+        reading = Reading(input=attributes.json("input.value"), output=attributes.json("output.value"))
+        reading.tool_name = attributes.text("tool.name")
+        reading.tool_call_id = attributes.text("tool.id", "tool_call.id")
+    reading.kind = kind
+    reading.agent = attributes.text("agent.name") or (span.name if kind == "agent" else None)
+    reading.usage = _usage(attributes)
+    if attributes.has_prefix("retrieval.documents.", "reranker.output_documents."):
+        found = attributes.numbered("retrieval.documents") + attributes.numbered("reranker.output_documents")
+        reading.documents = tuple(map(_document, found))
+    if named_kind in ("RETRIEVER", "RERANKER"):
+        reading.purpose = "retrieval"
+        reading.input = reading.input or attributes.raw("reranker.query")
+    return as_tool_call(reading) if kind == "tool" else reading
+
+
+def _model_call(attributes: Fields, repeats: Repeats) -> Reading:
+    """The whole request and response stand in for what a limit on attributes has dropped."""
+    request = Fields(repeats.parsed(attributes.raw("input.value")))
+    parameters = Fields(
+        repeats.parsed(attributes.raw("llm.invocation_parameters", "embedding.invocation_parameters"))
+    )
+    reading = read_settings(parameters, repeats)
+    is_whole_request = request.raw(*HISTORY_KEYS) is not None
+    if is_whole_request:
+        reading = filled_from(read_settings(request, repeats), reading)
+        reading.messages = read_request(request.values, repeats)
+    if attributes.raw("output.value") is not None:
+        reading = filled_from(reading, read_answer(attributes.raw("output.value")))
+    if len(reading.messages or ()) < len(attributes.shape.numbered("llm.input_messages")):
+        reading.messages = repeats.of_numbered(_question, attributes, "llm.input_messages")
+    if not reading.messages:
+        prompts = attributes.raw("llm.prompts.0.prompt.text", "llm.prompts", "input.value")
+        reading.messages = read_request(prompts, repeats) or None
+    if not (reading.raw_response and reading.answer):
+        answer = [_message(fields, "assistant") for fields in attributes.numbered("llm.output_messages")]
+        reading.answer = answer or reading.answer
+    if reading.tools is None and attributes.has_prefix("llm.tools."):
+        schemas = [attributes.values[keys[0]] for _, keys in attributes.shape.numbered("llm.tools")]
+        reading.tools = offered_tools(_tool_definitions(attributes, schemas), repeats)
+    reading.provider = attributes.text("llm.provider", "llm.system") or reading.provider
+    reading.requested_model = reading.requested_model or attributes.text("llm.request.model_name")
+    names = ("llm.response.model_name", "llm.model_name", "embedding.model_name")
+    reading.model = attributes.text(*names) or reading.model
+    reading.finish_reason = attributes.text("llm.finish_reason") or reading.finish_reason
     return reading
 
 
-def _model_call(attributes: Fields) -> Reading:
-    """The whole request and response stand in for what a limit on attributes has dropped."""
-    request, response = attributes.object("input.value"), attributes.object("output.value")
-    parameters = attributes.object("llm.invocation_parameters", "embedding.invocation_parameters")
-    messages = _messages(attributes.numbered("llm.input_messages"), "user")
-    if request.items("messages", "input"):
-        messages = max(messages, read_request(request.values), key=len)
-    prompts = attributes.raw("llm.prompts.0.prompt.text", "llm.prompts", "input.value")
-    answer = _messages(attributes.numbered("llm.output_messages"), "assistant")
-    return Reading(
-        provider=attributes.text("llm.provider", "llm.system"),
-        requested_model=parameters.text("model", "model_name") or request.text("model"),
-        model=attributes.text("llm.model_name", "embedding.model_name") or response.text("model"),
-        messages=messages or read_request(prompts) or None,
-        answer=answer or read_response(attributes.raw("output.value")) or None,
-        finish_reason=attributes.text("llm.finish_reason"),
-        usage=usage_in_response(response.object("usage")),
+def _tool_definitions(attributes: Fields, first_values: list[Any]) -> list[Any]:
+    """A tool is one JSON text, which newer senders write its name and description beside."""
+    if all(names == ("tool.json_schema",) for names, _ in attributes.shape.numbered("llm.tools")):
+        return first_values
+    return [tool.raw("tool.json_schema") or tool.under("tool.") for tool in attributes.numbered("llm.tools")]
+
+
+def _add_embeddings(reading: Reading, attributes: Fields) -> None:
+    listed = attributes.numbered("embedding.embeddings")
+    texts = [each.raw("embedding.text") for each in listed if each.raw("embedding.text") is not None]
+    given = attributes.json("input.value")
+    reading.purpose = "embedding"
+    reading.input = texts or Fields(given).raw(*HISTORY_KEYS) or given
+    reading.embeddings = (
+        tuple(filter(None, (each.items("embedding.vector") for each in listed))) or reading.embeddings
     )
 
 
-def _messages(flattened: list[Fields], default_role: str) -> list[Message]:
-    return read_messages([_message(fields, default_role) for fields in flattened] or None, default_role)
+def _question(fields: Fields) -> list[Message]:
+    return [_message(fields, "user")]
 
 
-def _message(fields: Fields, default_role: str) -> dict[str, Any]:
-    parts = [
-        {
-            "type": part.text("message_content.type") or "text",
-            "text": part.raw("message_content.text"),
-            "image_url": part.raw("message_content.image.image.url"),
-        }
-        for part in fields.numbered("message.contents")
-        if part.text("message_content.text", "message_content.image.image.url")
-    ]
-    calls = [
-        {
-            "id": call.raw("tool_call.id"),
-            "name": call.raw("tool_call.function.name"),
-            "arguments": call.raw("tool_call.function.arguments"),
-        }
-        for call in fields.numbered("message.tool_calls")
-    ]
-    is_result = fields.text("message.tool_call_id") is not None
-    return {
-        "role": "tool" if is_result else fields.text("message.role") or default_role,
-        "content": parts or fields.raw("message.content"),
-        "tool_calls": calls,
-        "tool_call_id": fields.raw("message.tool_call_id"),
-        "name": fields.raw("message.name"),
-    }
+def _message(fields: Fields, default_role: str) -> Message:
+    call_id = fields.text("message.tool_call_id")
+    message = Message("tool" if call_id else role_named(fields.text("message.role") or default_role))
+    if message.role == "tool":
+        message.tool_call_id, message.tool_name = call_id, fields.text("message.name")
+    content = fields.raw("message.content")
+    if len(fields.values) > 2 or content is None:
+        for part in fields.numbered("message.contents"):
+            _add_part(message, part)
+        message.tool_requests = [
+            ToolRequest(
+                call.text("tool_call.id"),
+                call.text("tool_call.function.name"),
+                call.json("tool_call.function.arguments"),
+            )
+            for call in fields.numbered("message.tool_calls")
+        ]
+        if name := fields.text("message.function_call_name"):
+            message.tool_requests.append(
+                ToolRequest(None, name, fields.json("message.function_call_arguments_json"))
+            )
+        message.refusal = fields.text("message.refusal")
+    if not message.parts and content not in (None, ""):
+        message.parts.append(text_part(content))
+    return message
+
+
+def _add_part(message: Message, part: Fields) -> None:
+    kind, text = part.text("message_content.type"), part.text("message_content.text")
+    image = part.text("message_content.image.image.url", "message_content.image.url")
+    if image:
+        message.parts.append({"type": "image", "url": image})
+    elif kind in ("reasoning", "thinking"):
+        message.reasoning += [text] if text else []
+    elif kind == "refusal":
+        message.refusal = text
+    elif text:
+        message.parts.append(text_part(text))
+    elif kind not in (None, "text", "tool_use"):
+        message.parts.append(part.under("message_content."))
+
+
+def _document(fields: Fields) -> Document:
+    own = fields.under("document.")
+    text, metadata = own.pop("content", None), parsed(own.pop("metadata", None))
+    others = {name: value for name, value in own.items() if name not in ("id", "score")}
+    return Document(
+        text=None if text is None else str(text),
+        id=fields.text("document.id"),
+        score=fields.number("document.score"),
+        metadata=others | {"metadata": metadata} if others else metadata,
+    )
 
 
 def _usage(attributes: Fields) -> Usage:
+    if not attributes.has_prefix(_COUNT, "llm.cost."):
+        return NO_USAGE
+    counts = Fields(attributes.under(_COUNT))
+    cost = attributes.amount("llm.cost.total")
+    halves = attributes.amount("llm.cost.prompt"), attributes.amount("llm.cost.completion")
     return Usage(
-        tokens_in=attributes.count("llm.token_count.prompt"),
-        tokens_out=attributes.count("llm.token_count.completion"),
-        tokens=attributes.count("llm.token_count.total"),
-        cost_usd=attributes.amount("llm.cost.total"),
-        cached_tokens=attributes.count("llm.token_count.prompt_details.cache_read"),
-        cache_write_tokens=attributes.count("llm.token_count.prompt_details.cache_write"),
+        tokens_in=counts.count("prompt"),
+        tokens_out=counts.count("completion"),
+        tokens=counts.count("total"),
+        cost_usd=sum(filter(None, halves)) if cost is None and any(halves) else cost,
+        cached_tokens=counts.count("prompt_details.cache_read", "prompt_details.cache_input"),
+        cache_write_tokens=counts.count("prompt_details.cache_write"),
+        reasoning_tokens=counts.count("completion_details.reasoning"),
+        parts=parts_of(
+            input_audio_tokens=counts.count("prompt_details.audio"),
+            output_audio_tokens=counts.count("completion_details.audio"),
+        ),
     )

@@ -2,18 +2,30 @@
 
 from typing import Any
 
+from replay_impl.apis.traces._payloads import offered_tools
 from replay_impl.apis.traces.attributes import Fields, parsed
-from replay_impl.apis.traces.conventions.langchain import read_tool_message
+from replay_impl.apis.traces.conventions.langchain import as_tool_call
 from replay_impl.apis.traces.messages import Message, read_messages
-from replay_impl.apis.traces.reading import Kind, Reading, SpanContent, filled_from
-from replay_impl.neutral.facts import Usage, first
+from replay_impl.apis.traces.reading import Kind, Reading, Shown, SpanContent
+from replay_impl.neutral.facts import first, present
 
 KINDS: dict[str, Kind] = {"tool": "tool", "agent": "agent", "workflow": "agent", "task": "step"}
+SHOWN = Shown(
+    always=("traceloop.span.kind", "traceloop.entity.input", "traceloop.entity.output"),
+    model=("llm.request.type", "llm.request.functions.", "gen_ai.prompt.", "gen_ai.completion."),
+)
+_PARAMETERS = (
+    "top_k",
+    "frequency_penalty",
+    "presence_penalty",
+    "chat.stop_sequences",
+    "request.reasoning_effort",
+)
 
 
 def applies_to(span: SpanContent) -> bool:
     return span.attributes.has_prefix(
-        "traceloop.", "llm.request.type", "gen_ai.prompt.", "gen_ai.completion."
+        "traceloop.", "llm.request.type", "gen_ai.prompt.", "gen_ai.completion.", "llm.request.functions."
     )
 
 
@@ -25,18 +37,24 @@ def read(span: SpanContent) -> Reading:
     name = attributes.text("traceloop.entity.name")
     given = attributes.json("traceloop.entity.input")
     result = attributes.json("traceloop.entity.output")
-    answer = _messages(attributes.numbered("gen_ai.completion"), "assistant")
+    answer = [
+        each for fields in attributes.numbered("gen_ai.completion") for each in _read(fields, "assistant")
+    ]
+    functions = [dict(function.values) for function in attributes.numbered("llm.request.functions")]
+    parameters = {each.rpartition(".")[2]: attributes.raw(f"llm.{each}") for each in _PARAMETERS}
     reading = Reading(
         kind=kind,
         agent=name if kind == "agent" else None,
-        messages=_messages(attributes.numbered("gen_ai.prompt"), "user") or None,
+        messages=span.repeats.of_numbered(_question, attributes, "gen_ai.prompt") or None,
         answer=answer or None,
         tool_name=name if kind == "tool" else None,
         input=_unwrapped_input(given),
         output=_unwrapped_output(result),
-        usage=Usage(tokens=attributes.count("llm.usage.total_tokens")),
+        purpose="embedding" if attributes.text("llm.request.type") in ("embedding", "aembedding") else None,
+        tools=offered_tools(functions or None, span.repeats),
+        parameters=present(**parameters) or None,
     )
-    return filled_from(read_tool_message(reading.output), reading) if kind == "tool" else reading
+    return as_tool_call(reading) if kind == "tool" else reading
 
 
 def _unwrapped_input(given: Any) -> Any:
@@ -56,32 +74,32 @@ def _unwrapped_output(result: Any) -> Any:
     return first(parsed(wrapper.raw("output", "outputs")), result)
 
 
-def _messages(flattened: list[Fields], default_role: str) -> list[Message]:
-    messages = []
-    for fields in flattened:
-        content = fields.json("content")
-        is_parts = (
-            content and isinstance(content, list) and all(Fields(part).text("type") for part in content)
-        )
-        calls = [
-            {
-                "id": call.raw("id"),
-                "name": call.raw("name", "function.name"),
-                "arguments": call.raw("arguments", "function.arguments"),
-            }
-            for call in fields.numbered("tool_calls")
-        ]
-        if fields.text("function_call.name"):
-            calls.append(
-                {"name": fields.raw("function_call.name"), "arguments": fields.raw("function_call.arguments")}
-            )
-        messages.append(
-            {
-                "role": fields.text("role") or default_role,
-                "content": content if is_parts else fields.raw("content"),
-                "tool_calls": calls,
-                "tool_call_id": fields.raw("tool_call_id"),
-                "finish_reason": fields.raw("finish_reason"),
-            }
-        )
-    return read_messages(messages or None, default_role)
+def _question(fields: Fields) -> list[Message]:
+    return _read(fields, "user")
+
+
+def _read(fields: Fields, default_role: str) -> list[Message]:
+    content = fields.json("content")
+    is_parts = content and isinstance(content, list) and all(Fields(part).text("type") for part in content)
+    calls = [
+        {
+            "id": call.raw("id"),
+            "name": call.raw("name", "function.name"),
+            "arguments": call.raw("arguments", "function.arguments"),
+        }
+        for call in fields.numbered("tool_calls")
+    ]
+    if fields.text("function_call.name"):
+        calls.append(fields.under("function_call."))
+    role = fields.text("role") or default_role
+    message = {
+        "role": "assistant" if role == "thinking" else role,
+        "content": content if is_parts else fields.raw("content"),
+        "tool_calls": calls,
+        "tool_call_id": fields.raw("tool_call_id"),
+        "finish_reason": fields.raw("finish_reason"),
+        "refusal": fields.raw("refusal"),
+    }
+    if role == "thinking":
+        message["reasoning_content"] = message.pop("content")
+    return read_messages(message, default_role)

@@ -1,0 +1,37 @@
+"""Judgements that senders record in a trace."""
+
+from replay_impl.apis.traces.attributes import Fields
+from replay_impl.apis.traces.reading import Occurrence
+from replay_impl.neutral.facts import Score, present
+
+SCORE_EVENT = "gen_ai.evaluation.result"
+_PREFIX = "gen_ai.evaluation."
+_OPENINFERENCE_NAMES = {
+    "name": "name",
+    "score": "score.value",
+    "label": "score.label",
+    "explanation": "explanation",
+}
+
+
+def score_of(event: Occurrence) -> Score | None:
+    if event.name != SCORE_EVENT:
+        return None
+    own = Fields(Fields(event.body).under(_PREFIX) | event.attributes.under(_PREFIX))
+    name = own.text("name")
+    if name is None:
+        return None
+    return Score(name, own.number("score.value"), own.text("score.label"), own.text("explanation"))
+
+
+def scores_in(attributes: Fields) -> list[Fields]:
+    """Those in a span's own attributes, each as the attributes of an event."""
+    if not attributes or not attributes.has_prefix(_PREFIX, "evaluations.", "annotations."):
+        return []
+    scores = [attributes.under(_PREFIX)]
+    for word in ("evaluation", "annotation"):
+        for each in attributes.numbered(f"{word}s"):
+            scores.append(
+                present(**{new: each.raw(f"{word}.{old}") for old, new in _OPENINFERENCE_NAMES.items()})
+            )
+    return [Fields({_PREFIX + name: value for name, value in score.items()}) for score in scores if score]
