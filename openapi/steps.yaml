@@ -13,7 +13,9 @@ paths:
     get:
       operationId: listRecordingSteps
       summary: List a recording's steps
-      description: While a recording grows, a step may change, and so may its index.
+      description: >-
+        While a recording grows, a step may change, and so may its index. Past 32 MiB, the further steps of a
+        page have only `cut` as their content; ask for each of those by its index.
       x-replay-extension: true
       parameters:
         - {name: offset, in: query, schema: {type: integer, minimum: 0, default: 0}}
@@ -84,6 +86,10 @@ paths:
           schema: {type: string, pattern: '^[a-z]+/[^\u0000-\u001F\u007F-\u009F\u2028\u2029]{1,200}$'}
         - *run
         - {name: against_run, in: query, description: Only this run of the other., schema: {type: string}}
+        - name: ignore_volatile
+          in: query
+          description: True takes the times and UUIDs inside texts for no difference.
+          schema: {type: boolean}
         - name: changes_only
           in: query
           description: True leaves out the steps that are the same.
@@ -346,6 +352,7 @@ components:
         tokens: {type: integer, minimum: 0}
         cost_usd: {type: number, minimum: 0}
         estimated_cost_usd: {type: number, minimum: 0}
+        unpriced_calls: {type: integer, minimum: 0}
     DiffChange:
       type: object
       description: '`after` less `before`. A time or a cost is absent unless both have one.'

@@ -1901,6 +1901,7 @@ class DiffSide(Model):
     tokens: Annotated[int, Field(ge=0)]
     cost_usd: Annotated[float | None, Field(ge=0.0)] = None
     estimated_cost_usd: Annotated[float | None, Field(ge=0.0)] = None
+    unpriced_calls: Annotated[int | None, Field(ge=0)] = None
 
 
 class DownloadUrl(StorageObject):

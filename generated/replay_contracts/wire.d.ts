@@ -553,6 +553,7 @@ export type DiffSide = {
   "tokens": number;
   "cost_usd"?: number;
   "estimated_cost_usd"?: number;
+  "unpriced_calls"?: number;
 };
 export type DownloadUrl = (StorageObject) & ({
   "url": string;
@@ -2518,6 +2519,7 @@ export type Operations = {
       "against"?: string;
       "run"?: string;
       "against_run"?: string;
+      "ignore_volatile"?: boolean;
       "changes_only"?: boolean;
       "offset"?: number;
       "limit"?: number;

@@ -28,7 +28,7 @@ ENVIRONMENTS = {
     "opentelemetry-instrumentation-google-generativeai",
     "otel": "openai google-genai<3 opentelemetry-instrumentation-genai-openai "
     "opentelemetry-instrumentation-google-genai",
-    "mlflow": f"{SDKS} mlflow-tracing sqlparse",
+    "mlflow": f"{SDKS} mlflow-skinny",
     "lmnr": f"{SDKS} lmnr",
     "litellm": "litellm",
     "adk": "google-adk",
@@ -63,7 +63,7 @@ SENDERS = [
     Sender("LangChain with LangSmith", "langsmith", "oi", "langsmith"),
     Sender("Langfuse", "langfuse", "oi", "langfuse", ("openai",)),
     Sender("LiteLLM", "litellm", "litellm", "litellm"),
-    Sender("MLflow", "mlflow", "mlflow", "mlflow-tracing"),
+    Sender("MLflow", "mlflow", "mlflow", "mlflow-skinny"),
     Sender(
         "OpenAI Agents, with a handoff",
         "openai_agents",

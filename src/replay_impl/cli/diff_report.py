@@ -2,8 +2,9 @@
 
 import asyncio
 import json
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, assert_never
 
 from replay_contracts import wire
@@ -14,6 +15,7 @@ from replay_impl.apis.steps.differences import VALUE_CHARACTERS as VALUE_CHARACT
 from replay_impl.apis.steps.differences import marked_words
 from replay_impl.apis.steps.tree import StepTree
 from replay_impl.base.problems import Problem, SetupError
+from replay_impl.base.volatile import VOLATILE
 from replay_impl.cli.streams import Selection
 from replay_impl.cli.terminal import count, say
 from replay_impl.neutral.cache import TranslationCache
@@ -26,19 +28,36 @@ class Named(NamedTuple):
     run: str | None
 
 
-def print_diff(settings: Settings, tenant: str, before: Named, after: Named, *, as_json: bool) -> bool:
+def print_diff(
+    settings: Settings,
+    tenant: str,
+    before: Named,
+    after: Named,
+    *,
+    as_json: bool,
+    ignore: Sequence[str] = (),
+    ignore_volatile: bool = False,
+) -> bool:
     """Returns whether the two are the same."""
+    ignored = [*map(_compiled, ignore), *([VOLATILE] if ignore_volatile else [])]
     try:
         sides = asyncio.run(_sides(settings, tenant, before, after))
     except Problem as problem:
         raise SetupError(problem.detail) from None
-    diff = Comparison(*sides).page(offset=0, limit=sys.maxsize, changes_only=True)
+    diff = Comparison(sides[0], sides[1], ignored).page(offset=0, limit=sys.maxsize, changes_only=True)
     if as_json:
         print(json.dumps(diff))
     else:
         for line in _lines(diff):
             say(line)
     return diff["same"]
+
+
+def _compiled(pattern: str) -> re.Pattern[str]:
+    try:
+        return re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise SetupError(f"--ignore {pattern} is not a regular expression: {error}") from None
 
 
 async def _sides(settings: Settings, tenant: str, *wanted: Named) -> list[Side]:
@@ -120,7 +139,7 @@ def _heading(aligned: wire.AlignedStep) -> str:
 
 def _field(field: wire.FieldDiff) -> Iterator[str]:
     words = field.get("words")
-    if words is not None:
+    if words:
         yield f"    {field['field']}: {marked_words(words)}"
     for value in field.get("values", ()):
         pieces: list[wire.WordDiff] = value.get("words") or [
@@ -128,3 +147,5 @@ def _field(field: wire.FieldDiff) -> Iterator[str]:
             {"change": "added", "text": value.get("after", "")},
         ]
         yield f"    {field['field']}{value['path']}: {marked_words(pieces)}"
+    if field.get("cut"):
+        yield f"    {field['field']}: more differs than can be shown"

@@ -55,7 +55,9 @@ class Outline(RowTree):
                 if fact.step in self._steps:
                     step = self.rows[self._steps[fact.step]]
                     spend = step.spend.plus(spend_of(fact, place.time, self._pricing))
-                    self._change(step._replace(spend=spend))
+                    self._change(
+                        step._replace(spend=spend, charged=placed if step.spend == NOTHING else None)
+                    )
             case facts.Replaced():
                 for number in map(self._find, fact.rows):
                     if number is not None:

@@ -32,6 +32,8 @@ class Row(NamedTuple):
     replaced: bool = False
     failure: facts.Failure | None = None
     progress: facts.Progress | None = None
+    charged: PlacedFact | None = None
+    """Of a step, the `Usage` that its spend comes from, if there is just one."""
 
     @property
     def opening(self) -> facts.StepBegan | facts.CallBegan | None:

@@ -44,6 +44,8 @@ class TraceSettings(Topic):
 
     max_spans_per_request: int = Field(default=10_000, gt=0)
     """The most spans or log records in one OTLP request. Past it: 413."""
+    trace_idle_seconds: float = Field(default=600, gt=0, le=10**9)
+    """A trace with no root span is shown as ended once nothing has come to it for this long."""
     mask: MaskEntries = []  # noqa: RUF012
     """Keys and `/patterns/`, separated by commas. Their values and matches are stored as `[masked]`."""
     prices_file: Path | None = None

@@ -1,7 +1,7 @@
 """What of a step counts in a diff: its content, without ids and times."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple, assert_never
 
@@ -18,6 +18,19 @@ ID_OR_TIME = re.compile(
     r"|.*[a-z](Id|Ids|ID|At|Ms|Time|Timestamp)"
 )
 Fields = dict[str, Any]
+Patterns = Sequence[re.Pattern[str]]
+
+IGNORED = "[ignored]"
+_PARENT_CHARACTERS = 200
+# These parameters say whose request it is, and not what it asks.
+_ABOUT_THE_CALLER = (
+    "user",
+    "metadata",
+    "safety_identifier",
+    "prompt_cache_key",
+    "extra_headers",
+    "conversation",
+)
 
 
 class Comparable(NamedTuple):
@@ -25,12 +38,14 @@ class Comparable(NamedTuple):
     fields: Fields
     is_concurrent: bool
     """Whether it ran beside another step, so that their order was a matter of timing."""
+    name: str | None = None
+    """Its row's, without the text that is ignored."""
 
     @property
     def signature(self) -> tuple[str, str]:
         """Steps with one signature may be the same step, changed."""
         row = self.node.row
-        return row.kind, "" if row.kind in ("model", "error") else row.name
+        return row.kind, "" if row.kind in ("model", "error") else self.name or row.name
 
 
 def without_keys(value: Any, is_dropped: Callable[[str], object]) -> Any:
@@ -75,6 +90,59 @@ def _message(message: wire.StepMessage) -> Fields:
     )
 
 
+def _parameters(given: wire.StepValue | None) -> Any:
+    values = _value(given, ID_OR_TIME) or {}
+    return {name: value for name, value in values.items() if name not in _ABOUT_THE_CALLER} or None
+
+
+def _document(document: wire.StepDocument) -> Fields:
+    return present(
+        id=None if "text" in document else document.get("id"),
+        text=document.get("text"),
+        score=document.get("score"),
+        metadata=_value(document.get("metadata"), ID_OR_TIME) or None,
+    )
+
+
+def _offered(tools: Iterable[wire.StepOfferedTool]) -> Fields | None:
+    """By name, since their order means nothing."""
+    by_name = {
+        tool["name"]: present(description=tool.get("description"), parameters=_schema(tool.get("parameters")))
+        for tool in tools
+    }
+    return by_name or None
+
+
+def _schema(given: wire.StepValue | None) -> Any:
+    return parsed_json(given["text"]) if given else None
+
+
+def _choice(choice: wire.StepChoice) -> Fields:
+    calls = _tool_calls(choice.get("tool_calls", ()))
+    return present(
+        output=_value(choice.get("output"), CALL_ID), refusal=choice.get("refusal"), tool_calls=calls
+    )
+
+
+def without_matches(value: Any, ignored: Patterns) -> Any:
+    """In every text at any depth. A number is ignored where a pattern matches all of it."""
+    if not ignored:
+        return value
+    if isinstance(value, dict):
+        return {key: without_matches(member, ignored) for key, member in value.items()}
+    if isinstance(value, list):
+        return [without_matches(item, ignored) for item in value]
+    if isinstance(value, str):
+        for pattern in ignored:
+            value = pattern.sub(lambda found: IGNORED if found[0] else "", value)
+        return value
+    return (
+        IGNORED
+        if type(value) in (int, float) and any(each.fullmatch(str(value)) for each in ignored)
+        else value
+    )
+
+
 def _messages(content: wire.StepContent) -> list[Fields] | None:
     """Without those that only repeat the system prompt."""
     prompt = content.get("system_prompt")
@@ -99,17 +167,25 @@ def fields_of(node: Node, parent_name: str | None) -> Fields:
         agent=row.agent,
         model=row.provider_and_model[1],
         approval=row.approval.status if row.approval else None,
+        parameters=_parameters(content.get("parameters")),
+        tools=_offered(content.get("tools", ())),
+        output_schema=_schema(content.get("output_schema")),
         system_prompt=content.get("system_prompt"),
         messages=_messages(content),
         input=_value(content.get("input"), dropped),
         reasoning=content.get("reasoning"),
         output=_value(content.get("output"), dropped),
         tool_calls=_tool_calls(content.get("tool_calls", ())),
+        refusal=content.get("refusal"),
+        choices=list(map(_choice, content.get("choices", [])[1:])) or None,
+        documents=list(map(_document, content.get("documents", ()))) or None,
         attachments=[file["name"] for file in content.get("attachments", ())] or None,
         error_code=content.get("error_code"),
         error=content.get("error"),
         policies={name: value for name, value in details.items() if name.startswith("policies")} or None,
     )
+    if "documents" in fields and row.kind == "step":
+        fields.pop("output", None)  # It is the same documents in the sender's own form.
     if row.kind == "message":
         fields["output"] = fields.pop("messages")[0].get("content")
     return fields
@@ -133,15 +209,15 @@ def _concurrent(nodes: list[Node]) -> set[int]:
     return found
 
 
-def comparables(nodes: list[Node]) -> list[Comparable]:
+def comparables(nodes: list[Node], ignored: Patterns = ()) -> list[Comparable]:
     """The nodes are in tree order."""
-    names = {node.row.number: node.row.name for node in nodes}
+    names = {node.row.number: node.row.name[:_PARENT_CHARACTERS] for node in nodes}
     concurrent = _concurrent(nodes)
-    return [
-        Comparable(
-            node,
-            fields_of(node, None if node.row.parent is None else names.get(node.row.parent)),
-            is_concurrent=node.row.number in concurrent,
+    found = []
+    for node in nodes:
+        fields = fields_of(node, None if node.row.parent is None else names.get(node.row.parent))
+        fields = without_matches(fields, ignored) | {"status": node.state}
+        found.append(
+            Comparable(node, fields, node.row.number in concurrent, without_matches(node.row.name, ignored))
         )
-        for node in nodes
-    ]
+    return found

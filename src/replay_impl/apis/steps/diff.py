@@ -6,8 +6,16 @@ from typing import Any, Literal, NamedTuple
 
 from replay_contracts import wire
 from replay_impl.apis.steps.alignment import Alignment, Pair
-from replay_impl.apis.steps.comparable import ID_OR_TIME, Comparable, Fields, comparables, without_keys
-from replay_impl.apis.steps.differences import field_difference, is_equal
+from replay_impl.apis.steps.comparable import (
+    ID_OR_TIME,
+    Comparable,
+    Fields,
+    Patterns,
+    comparables,
+    without_keys,
+    without_matches,
+)
+from replay_impl.apis.steps.differences import Allowance, field_difference, is_equal
 from replay_impl.apis.steps.paging import next_offset
 from replay_impl.apis.steps.render import step_of
 from replay_impl.apis.steps.tree import Node, StepTree, state_of
@@ -15,12 +23,15 @@ from replay_impl.base import clock, money
 from replay_impl.base.problems import Problem
 from replay_impl.base.typed_json import maybe, without_none
 from replay_impl.ledger import StreamKey
-from replay_impl.neutral.facts import present
+from replay_impl.neutral.facts import Note, present
+from replay_impl.neutral.rows import Row
 from replay_impl.neutral.totals import Unit
 
 Change = Literal["same", "changed", "added", "removed"]
 
 KNOWN_AT_THE_END = {"status", "output", "error", "error_code"}
+# A thread's calls each hold all the messages before them, so these grow faster than the recording does.
+MAX_COMPARED_MESSAGES = 500_000
 
 
 class Side(NamedTuple):
@@ -45,18 +56,27 @@ def side_of(tree: StepTree, run_key: str | None, max_steps: int) -> Side:
             f"{key} has {len(among)} steps, and a diff takes at most {max_steps} (REPLAY_MAX_DIFF_STEPS)."
         )
         raise Problem(409, "diff_too_large", detail)
-    ending = tree.tally.ending_of(run)
-    nodes = list(tree.nodes(tree.outline.in_tree_order(among)))
+    ending = tree.ending(run)
+    nodes = [node for node in tree.nodes(tree.outline.in_tree_order(among)) if not _is_score(node.row)]
+    inputs = [node.row.opening.input for node in nodes if node.row.kind == "model" and node.row.opening]
+    if sum(len(given) for given in inputs if isinstance(given, list)) > MAX_COMPARED_MESSAGES:
+        detail = f"The calls of {key} hold over {MAX_COMPARED_MESSAGES} messages in all. Compare single runs."
+        raise Problem(409, "diff_too_large", detail)
     return Side(key, tree.unit(run), nodes, ending.output if ending else None)
+
+
+def _is_score(row: Row) -> bool:
+    return isinstance(row.began.fact, Note) and row.began.fact.score is not None
 
 
 class Comparison:
     """Two APIs record different things. Across them, what only one of them has is no difference."""
 
-    def __init__(self, before: Side, after: Side) -> None:
+    def __init__(self, before: Side, after: Side, ignored: Patterns = ()) -> None:
+        self._ignored = ignored
         self._before, self._after = before, after
         self._across_apis = before.key.api != after.key.api
-        old, new = comparables(before.nodes), comparables(after.nodes)
+        old, new = comparables(before.nodes, ignored), comparables(after.nodes, ignored)
         if self._across_apis:
             old, new = _in_common(old, new), _in_common(new, old)
         self._pairs = list(Alignment(old, new).pairs())
@@ -65,7 +85,10 @@ class Comparison:
     def page(self, offset: int, limit: int, *, changes_only: bool) -> wire.Diff:
         differing = [position for position, change in enumerate(self._changes) if change != "same"]
         positions = differing if changes_only else range(len(self._pairs))
-        outcome = self._field_differences(_outcome(self._before), _outcome(self._after))
+        allowance = Allowance()
+        divergence = self._aligned(self._first_divergence(differing), allowance) if differing else None
+        old, new = (without_matches(_outcome(side), self._ignored) for side in (self._before, self._after))
+        outcome = self._field_differences(old, new, allowance)
         counts = Counter(self._changes)
         return {
             "same": not differing and not outcome,
@@ -79,11 +102,11 @@ class Comparison:
                 "added": counts["added"],
                 "removed": counts["removed"],
             },
-            "first_divergence": self._aligned(self._first_divergence(differing)) if differing else None,
+            "first_divergence": divergence,
             "total": len(positions),
             "offset": offset,
             "next_offset": next_offset(offset, limit, len(positions)),
-            "steps": [self._aligned(position) for position in positions[offset : offset + limit]],
+            "steps": [self._aligned(position, allowance) for position in positions[offset : offset + limit]],
         }
 
     def _first_divergence(self, differing: list[int]) -> int:
@@ -114,9 +137,9 @@ class Comparison:
             names = [name for name in names if name in before and name in after]
         return [name for name in names if not is_equal(before.get(name), after.get(name))]
 
-    def _field_differences(self, before: Fields, after: Fields) -> list[wire.FieldDiff]:
+    def _field_differences(self, before: Fields, after: Fields, allowance: Allowance) -> list[wire.FieldDiff]:
         names = self._differing(before, after)
-        return [field_difference(name, before.get(name), after.get(name)) for name in names]
+        return [field_difference(name, before.get(name), after.get(name), allowance) for name in names]
 
     def _change(self, pair: Pair) -> Change:
         if pair.before is None:
@@ -125,12 +148,12 @@ class Comparison:
             return "removed"
         return "changed" if self._differing(pair.before.fields, pair.after.fields) else "same"
 
-    def _aligned(self, position: int) -> wire.AlignedStep:
+    def _aligned(self, position: int, allowance: Allowance) -> wire.AlignedStep:
         before, after = self._pairs[position]
         change = self._changes[position]
         fields = []
         if before and after and change == "changed":
-            fields = self._field_differences(before.fields, after.fields)
+            fields = self._field_differences(before.fields, after.fields, allowance)
         return {
             "position": position,
             "change": change,
@@ -187,6 +210,7 @@ def _described(side: Side) -> wire.DiffSide:
         "tokens": unit.spend.tokens,
         "cost_usd": maybe(unit.spend.cost_usd),
         "estimated_cost_usd": maybe(unit.spend.estimated_cost_usd),
+        "unpriced_calls": unit.spend.unpriced_calls,
     }
     return without_none(described)
 

@@ -15,6 +15,7 @@ CONTEXT_CHARACTERS = 40
 VALUE_CHARACTERS = 400
 MAX_PIECES = 20_000
 """A longer text is compared by lines, and one with more lines is replaced as a whole."""
+MAX_ANSWER_CHARACTERS = 16 * 1024 * 1024
 UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff"  # Thai, Lao, Chinese and Japanese.
 WORD = re.compile(rf"\s+|[^\W{UNSPACED}]+|.", re.DOTALL)
 
@@ -103,6 +104,8 @@ def _text(value: Any) -> str:
 def value_differences(before: Any, after: Any, path: str = "") -> Iterator[wire.ValueDiff]:
     if isinstance(before, dict) and isinstance(after, dict):
         for key in {**before, **after}:
+            if key in before and key in after and is_equal(before[key], after[key]):
+                continue  # Before its path is written, which may be long.
             inner = f"{path}/{key.replace('~', '~0').replace('/', '~1')}"
             if key not in after:
                 yield {"path": inner, "change": "removed", "before": _text(before[key])}
@@ -136,12 +139,38 @@ def _item_differences(before: list[Any], after: list[Any], path: str) -> Iterato
             yield {"path": f"{path}/{new}", "change": "added", "after": _text(after[new])}
 
 
-def field_difference(field: str, before: Any, after: Any) -> wire.FieldDiff:
-    """None is a field that one side lacks."""
-    if isinstance(before, dict | list) and type(before) is type(after):
-        return {"field": field, "values": list(value_differences(before, after))}
+class Allowance:
+    """What is left of the characters that the differences in one answer may take."""
 
-    return {"field": field, "words": word_differences(as_text(before), as_text(after))}
+    def __init__(self) -> None:
+        self.left = MAX_ANSWER_CHARACTERS
+
+    def take(self, difference: object) -> bool:
+        self.left -= len(jsontext.dumps(difference))
+        return self.left >= 0
+
+
+def field_difference(
+    field: str, before: Any, after: Any, allowance: Allowance | None = None
+) -> wire.FieldDiff:
+    """None is a field that one side lacks."""
+    allowance = allowance or Allowance()
+    if not isinstance(before, dict | list) or not isinstance(
+        after, dict if isinstance(before, dict) else list
+    ):
+        words = word_differences(as_text(before), as_text(after)) if allowance.left > 0 else None
+        if words is None or not allowance.take(words):
+            return {"field": field, "words": [], "cut": True}
+        return {"field": field, "words": words}
+    # Each difference repeats the keys above it, so one long key over a list would be written many times.
+    for_paths = 4096 + 8 * (len(_text(before)) + len(_text(after)))
+    values: list[wire.ValueDiff] = []
+    for value in value_differences(before, after):
+        for_paths -= len(value["path"])
+        if for_paths < 0 or allowance.left <= 0 or not allowance.take(value):
+            return {"field": field, "values": values, "cut": True}
+        values.append(value)
+    return {"field": field, "values": values}
 
 
 def _cut(text: str, ends: int) -> str:

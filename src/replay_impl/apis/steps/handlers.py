@@ -18,20 +18,25 @@ from replay_impl.apis.steps.tree import Node, StepTree, state_of
 from replay_impl.base import clock
 from replay_impl.base.encoded import Encoded, encode
 from replay_impl.base.problems import invalid_parameter, not_found
+from replay_impl.base.volatile import VOLATILE
 from replay_impl.ledger import Stream
 from replay_impl.neutral.cache import TranslationCache
+from replay_impl.neutral.prices import Prices, configured_prices
 from replay_impl.server.call import Call
 from replay_impl.server.json_bodies import json_body, json_list
 from replay_impl.server.responses import json_response
 from replay_impl.services import Services
 
 GROUP_STEPS = 50
+# Past this many bytes, the further steps of a page come without their content.
+MAX_PAGE_BYTES = 32 * 1024 * 1024
 
 
 class StepHandlers(StepsStubs[Call]):
     def __init__(self, services: Services, views: TranslationCache) -> None:
         self._views = views
         self._ledger = services.ledger
+        self._prices = configured_prices(services.settings)
         self._max_diff_steps = services.settings.max_diff_steps
 
     @override
@@ -59,20 +64,24 @@ class StepHandlers(StepsStubs[Call]):
             )
             page = await asyncio.to_thread(page_of, tree, selection)
             earliest, latest = tree.extent(number)
+            unit = tree.unit(number)
             body: wire.StepPage = {
                 "sequence": tree.story.stream.sequence,
                 "chain_valid": tree.story.chain_holds,
-                "status": state_of(tree.unit(number).status),
+                "status": state_of(unit.status),
                 "started_at": clock.format_time(earliest),
                 "latest_at": clock.format_time(latest),
                 "cause": tree.cause(number),
+                "unpriced_calls": unit.spend.unpriced_calls,
                 "selected": page.selected,
                 "total": page.total,
                 "offset": page.offset,
                 "next_offset": next_offset(page.offset, limit, page.total),
-                "steps": json_list(_encoded(page.nodes, with_content=content)),
+                "steps": json_list(_encoded(page.nodes, self._prices, with_content=content)),
             }
-            ending = tree.tally.ending_of(number)
+            ending = tree.ending(number)
+        if unit.end_is_inferred:
+            body["end_is_inferred"] = True
         if ending and page.offset == 0:
             output = value_of(ending.output)
             if output:
@@ -90,7 +99,7 @@ class StepHandlers(StepsStubs[Call]):
             if index >= len(tree.outline.rows):
                 raise not_found("step", f"{index} in {head.key}")
             [node] = tree.nodes([index])
-        return json_response(step_of(node, with_content=True))
+        return json_response(step_of(node, with_content=True, prices=self._prices))
 
     @override
     async def diff_recordings(
@@ -105,6 +114,7 @@ class StepHandlers(StepsStubs[Call]):
         changes_only: bool,
         offset: int,
         limit: int,
+        ignore_volatile: bool | None = None,
     ) -> JsonResponse[wire.Diff]:
         if against is None and against_run is None:
             raise invalid_parameter("against", "is needed, unless against_run names a run of this recording")
@@ -116,7 +126,8 @@ class StepHandlers(StepsStubs[Call]):
         before = await self._side(call, other_api, other_id, against_run)
 
         def compare() -> JsonResponse[wire.Diff]:
-            return json_response(Comparison(before, after).page(offset, limit, changes_only=changes_only))
+            comparison = Comparison(before, after, [VOLATILE] if ignore_volatile else [])
+            return json_response(comparison.page(offset, limit, changes_only=changes_only))
 
         return await asyncio.to_thread(compare)
 
@@ -134,9 +145,18 @@ class StepHandlers(StepsStubs[Call]):
             return await asyncio.to_thread(side_of, tree, run, self._max_diff_steps)
 
 
-async def _encoded(nodes: list[Node], *, with_content: bool) -> AsyncIterator[list[Encoded[wire.Step]]]:
+async def _encoded(
+    nodes: list[Node], prices: Prices, *, with_content: bool
+) -> AsyncIterator[list[Encoded[wire.Step]]]:
+    size = 0
     for start in range(0, len(nodes), GROUP_STEPS):
-        yield [
-            encode(step_of(node, with_content=with_content)) for node in nodes[start : start + GROUP_STEPS]
-        ]
+        group = []
+        for node in nodes[start : start + GROUP_STEPS]:
+            fits = size < MAX_PAGE_BYTES
+            step = step_of(node, with_content=with_content and fits, prices=prices)
+            if with_content and not fits:
+                step["content"] = {"cut": True}
+            group.append(encode(step))
+            size += len(group[-1])
+        yield group
         await asyncio.sleep(0)

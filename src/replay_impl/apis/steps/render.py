@@ -4,20 +4,28 @@ from collections.abc import Iterator
 from typing import Any
 
 from replay_contracts import wire
+from replay_impl.apis.steps._costs import estimate_of, unpriced_reason, usage_of
 from replay_impl.apis.steps.content import content_of
 from replay_impl.apis.steps.tree import Node
 from replay_impl.base import clock
 from replay_impl.base.typed_json import maybe, without_none
 from replay_impl.neutral import facts
+from replay_impl.neutral.prices import Prices
 from replay_impl.neutral.rows import Row
-from replay_impl.neutral.texts import as_text, texts_of
+from replay_impl.neutral.texts import texts_of
 
 PREVIEW_CHARACTERS = 160
 ERROR_CHARACTERS = 1000
+# Many steps may repeat one name, such as their agent's.
+_NAME_CHARACTERS = 1000
 
 
 def _shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _name(text: str | None) -> str | None:
+    return text and _shortened(text, _NAME_CHARACTERS)
 
 
 def _message_texts(content: Any) -> Iterator[str]:
@@ -39,8 +47,10 @@ def _gist(row: Row) -> Any:
         return fact.data
     if row.kind == "tool" and row.opening and row.opening.input is not None:
         return row.opening.input
+    if closing and closing.documents and not closing.output:
+        return closing.documents[0].text
     if isinstance(closing, facts.CallEnded) and not closing.output:
-        return ", ".join(request.name or "tool" for request in closing.tool_requests)
+        return closing.refusal or ", ".join(request.name or "tool" for request in closing.tool_requests)
     return closing.output if closing else None
 
 
@@ -48,7 +58,7 @@ def _preview(row: Row) -> str | None:
     gist = _gist(row)
     if gist is None:
         return None
-    text = as_text(gist)
+    text = facts.as_written(gist)
     return _shortened(" ".join(text[: 4 * PREVIEW_CHARACTERS].split()), PREVIEW_CHARACTERS) or None
 
 
@@ -61,8 +71,10 @@ def _approval(fact: facts.Approval) -> wire.StepApproval:
     return without_none(approval)
 
 
-def step_of(node: Node, *, with_content: bool) -> wire.Step:
-    row = node.row
+def step_of(node: Node, *, with_content: bool, prices: Prices | None = None) -> wire.Step:
+    """With `prices`, it explains its estimate, or why it has none."""
+    row, closing = node.row, node.row.closing
+    usage, _ = usage_of(row) or (facts.NO_USAGE, 0)
     provider, model = row.provider_and_model
     started, inferred, error = row.true_start, row.inferred, row.error
     if started != row.began.place.time and "start" not in inferred:
@@ -73,7 +85,7 @@ def step_of(node: Node, *, with_content: bool) -> wire.Step:
         "depth": node.depth,
         "has_children": node.has_children,
         "kind": row.kind,
-        "name": row.name,
+        "name": _shortened(row.name, _NAME_CHARACTERS),
         "status": node.state,
         "started_at": clock.format_time(started),
         "ended_at": maybe(clock.format_time(row.ended.place.time) if row.ended else None),
@@ -81,16 +93,21 @@ def step_of(node: Node, *, with_content: bool) -> wire.Step:
         "sequence": row.began.place.sequence,
         "end_sequence": maybe(row.ended.place.sequence if row.ended else None),
         "run": maybe(node.run),
-        "agent": maybe(row.agent),
-        "provider": maybe(provider),
-        "model": maybe(model),
+        "agent": maybe(_name(row.agent)),
+        "provider": maybe(_name(provider)),
+        "model": maybe(_name(model)),
         "tokens_in": maybe(row.spend.tokens_in),
         "tokens_out": maybe(row.spend.tokens_out),
         "cached_tokens": maybe(row.spend.cached_tokens),
+        "cache_write_tokens": maybe(usage.cache_write_tokens),
+        "reasoning_tokens": maybe(usage.reasoning_tokens),
+        "first_token_ms": maybe(closing.first_token_ms if isinstance(closing, facts.CallEnded) else None),
+        "unpriced_reason": maybe(unpriced_reason(row, prices) if prices else None),
         "cost_usd": maybe(row.spend.cost_usd),
         "estimated_cost_usd": maybe(row.spend.estimated_cost_usd),
         "preview": maybe(_preview(row)),
         "error": maybe(_shortened(error, ERROR_CHARACTERS) if error else None),
+        "error_type": maybe(_name(row.error_type)),
         "replaced": maybe(row.replaced or None),
         "inferred": maybe(inferred or None),
         "approval": maybe(_approval(row.approval) if row.approval else None),
@@ -98,6 +115,9 @@ def step_of(node: Node, *, with_content: bool) -> wire.Step:
     }
     step = without_none(step)
     step["parent"] = row.parent
+    estimate = estimate_of(row, prices) if prices and with_content else None
+    if estimate:
+        step["content"]["estimate"] = estimate
     return step
 
 

@@ -7,7 +7,7 @@ from typing_extensions import override
 
 from replay_contracts import wire
 from replay_impl.base.problems import not_found
-from replay_impl.neutral.facts import Status
+from replay_impl.neutral.facts import Ended, Status
 from replay_impl.neutral.outline import Outline
 from replay_impl.neutral.rows import Row
 from replay_impl.neutral.totals import Unit
@@ -54,6 +54,10 @@ class StepTree(View):
     def unit(self, run: int | None) -> Unit:
         headline = self.story.headline
         return self.tally.whole(headline) if run is None else self.tally.run(run, headline)
+
+    def ending(self, run: int | None) -> Ended | None:
+        inferred = self.tally.inferred_ending(self.story.headline)
+        return inferred[1] if inferred else self.tally.ending_of(run)
 
     def extent(self, run: int | None) -> tuple[int, int]:
         """The earliest and the latest time, as far as the first and the last facts show."""

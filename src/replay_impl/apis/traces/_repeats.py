@@ -66,7 +66,8 @@ class Repeats:
 
     def of_numbered(self, read: Callable[[Fields], list[T]], attributes: Fields, prefix: str) -> list[T]:
         """What `read` makes of each item of a flattened list, joined."""
-        get, results = attributes.values.__getitem__, []
+        get = attributes.values.__getitem__
+        results: list[T] = []
         for names, keys in attributes.shape.numbered(prefix):
             values = tuple(map(get, keys))
             key: Hashable = (read, names, values)

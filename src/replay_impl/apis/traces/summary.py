@@ -179,6 +179,7 @@ def combined(summaries: Iterable[Summary]) -> Summary:
 
 
 def summary_of_event(event: wire.TraceEvent) -> Summary:
+    last_word = None
     match event["type"]:
         case "span":
             span = event["span"]
@@ -190,7 +191,6 @@ def summary_of_event(event: wire.TraceEvent) -> Summary:
             fields = _fields(event["resource"], record)
             time = time_of(record) or NO_TIME
             heading = _provisional_heading(fields, NO_TIME, record["traceId"])
-            last_word = None
         case _:
             assert_never(event)
     conversation, user = _claim(fields, _CONVERSATION_RANKS, time), _claim(fields, _USER_RANKS, time)

@@ -7,6 +7,7 @@ from replay_impl.apis.traces.conventions.langchain import as_tool_call
 from replay_impl.apis.traces.reading import Kind, Reading, Shown, SpanContent
 
 KINDS: dict[str, Kind] = {"llm": "model", "embedding": "model", "tool": "tool"}
+PARAMETERS = ("temperature", "top_p", "top_k", "max_tokens", "max_completion_tokens", "seed", "stop", "n")
 SHOWN = Shown(always=("langsmith.span.kind", "gen_ai.prompt", "gen_ai.completion"))
 
 
@@ -23,6 +24,10 @@ def read(span: SpanContent) -> Reading:
         reading = read_call(given, result, span.repeats)
         # Its `gen_ai.system` is only a guess from the model's name.
         reading.provider = attributes.text("langsmith.metadata.ls_provider") or reading.provider
+        about = attributes.under("langsmith.metadata.")
+        reading.parameters = (
+            reading.parameters or {name: about[name] for name in PARAMETERS if name in about} or None
+        )
         reading.usage = usage_in_response(attributes.object("langsmith.metadata.usage_metadata"))
     else:
         output = parsed(result)

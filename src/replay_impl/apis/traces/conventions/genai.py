@@ -158,7 +158,8 @@ def _finish_reason(attributes: Fields) -> str | None:
     reasons = attributes.items("gen_ai.response.finish_reasons")
     if reasons and isinstance(reasons[0], str):
         return reasons[0]
-    return attributes.text("gen_ai.response.finish_reasons", "gen_ai.response.finish_reason")
+    names = ("finish_reasons", "finish_reason", "stop_reason")
+    return attributes.text(*(f"gen_ai.response.{name}" for name in names), "anthropic.message.stop_reason")
 
 
 def _messages(attributes: Fields, events: list[Occurrence], repeats: Repeats) -> list[Message]:

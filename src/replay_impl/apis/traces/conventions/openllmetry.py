@@ -40,6 +40,11 @@ def read(span: SpanContent) -> Reading:
     answer = [
         each for fields in attributes.numbered("gen_ai.completion") for each in _read(fields, "assistant")
     ]
+    if answer and attributes.raw("gen_ai.output.messages"):  # LiteLLM has only the tool calls here.
+        said = read_messages(attributes.raw("gen_ai.output.messages"), "assistant")
+        for message in said[:1]:
+            message.tool_requests = message.tool_requests or answer[0].tool_requests
+        answer = said or answer
     functions = [dict(function.values) for function in attributes.numbered("llm.request.functions")]
     parameters = {each.rpartition(".")[2]: attributes.raw(f"llm.{each}") for each in _PARAMETERS}
     reading = Reading(
