@@ -199,6 +199,7 @@ class DiffSide(TypedDict):
     tokens: int
     cost_usd: NotRequired[float]
     estimated_cost_usd: NotRequired[float]
+    unpriced_calls: NotRequired[int]
 
 
 class DiffChange(TypedDict):
