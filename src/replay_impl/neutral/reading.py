@@ -1,6 +1,5 @@
 """One stream's translation and views, with the memory that they take."""
 
-import asyncio
 from functools import cache
 from typing import NamedTuple, TypeVar, cast
 
@@ -29,14 +28,12 @@ class _Measure(NamedTuple):
 
 
 class Reading:
-    """What `TranslationCache` keeps of one stream. Hold `lock` while you use it."""
+    """What `TranslationCache` keeps of one stream."""
 
     def __init__(self, head: Stream, translation: type[Translation], pricing: Pricing) -> None:
-        self.lock = asyncio.Lock()
         self.read_to = 0
         self.story: TranslatedStream | None = None
         self.size = 0
-        self.is_broken = False
         self._translation = translation
         self._log = FactLog(translation(), tolerant=True)
         self._chain = ChainCheck(head.key)
