@@ -9,6 +9,7 @@ from typing_extensions import TypeVar
 from replay_impl.base import clock, jsontext
 from replay_impl.ledger import Record, Stream
 from replay_impl.neutral.facts import Context, Fact, Place, PlacedFact, Status
+from replay_impl.recording._older_shapes import in_todays_shape
 
 Json = Mapping[str, Any]
 EventT = TypeVar("EventT", default=Any)
@@ -79,7 +80,7 @@ class Translation(ABC, Generic[EventT]):
         return None if given is None else int(given) * 1000
 
     def take(self, record: Record) -> list[PlacedFact]:
-        event = jsontext.loads(record.data)
+        event = jsontext.loads(in_todays_shape(self.api, record.data))
         time = self.time_of(event)
         if time is None:
             time = record.recorded_at
