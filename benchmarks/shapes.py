@@ -306,6 +306,43 @@ def copies(n, name):
     )
 
 
+def activity(number, content, *patches):
+    named = {"messageId": f"m{number}", "activityType": "plan"}
+    deltas = ({"type": "ACTIVITY_DELTA", **named, "patch": patch} for patch in patches)
+    return [{"type": "ACTIVITY_SNAPSHOT", **named, "content": content}, *deltas]
+
+
+@shape("patches of a large activity", "threads")
+def activity_patches(n, name):
+    content = {f"k{number}": [name] for number in range(n)}
+    return thread(name, *activity(1, content, *[[{"op": "add", "path": "/k0", "value": 1}]] * n))
+
+
+@shape("activities that copy themselves", "threads", 200)
+def activity_copies(n, name):
+    doubling = [{"op": "copy", "from": "/a", "path": f"/a/k{number}"} for number in range(13)]
+    return thread(name, *(event for i in range(n) for event in activity(i, {"a": {"b": name}}, doubling)))
+
+
+@shape("tool calls of one message", "threads")
+def calls_of_a_message(n, name):
+    calls = (threads.tool_call(f"c{number}", "{}", name) for number in range(n))
+    events = (event | {"parentMessageId": "m"} for call in calls for event in call)
+    return thread(name, *threads.text("m", name * n), *events)
+
+
+@shape("short snapshots of a long thread", "threads", 1000)
+def snapshots(n, name):
+    kept = (event for number in range(n) for event in activity(number, {"a": name}))
+    return thread(name, *kept, *[{"type": "MESSAGES_SNAPSHOT", "messages": []}] * n)
+
+
+@shape("steps inside steps of a thread", "threads")
+def open_steps(n, name):
+    starts = ({"type": "STEP_STARTED", "stepName": f"{name}{number}"} for number in range(n))
+    return thread(name, *starts, *(event for number in range(n) for event in threads.text(f"m{number}", "a")))
+
+
 @shape("messages and runs of a thread", "threads", 1000)
 def many_runs(n, name):
     runs = (threads.run(*threads.text(f"m{i}", name), thread=name, name=f"r{i}") for i in range(n))
