@@ -25,6 +25,7 @@ VARIANTS = [
     {"content": "true"},
     {"q": "tide"},
     {"format": "csv"},
+    {"includeContext": "false"},
 ]
 OWN_IDS = {"workflows": "run_id", "runs": "run_id", "threads": "thread_id"}
 

@@ -12,6 +12,9 @@ AT_MOST = 15
 TRIES = 3
 # A smaller cost is mostly noise, and counts as this much.
 FLOORS = {"CPU": 0.01, "memory": 8 * MB, "output": 10_000}
+# Its published API has each step repeat the calls before it, so it grows with the square up to its budget.
+REPEATING_ROUTE = "getSessionReplay"
+REPEATING_FLOORS = FLOORS | {"output": 32 * 2**20 // 10}
 UNITS = {"CPU": ("ms", 0.001), "memory": ("MB", MB), "output": ("kB", 1000)}
 
 
@@ -58,7 +61,9 @@ def growths(server, shape):
     for _ in range(TRIES):
         small, large = costs(server, shape, shape.size // 10), costs(server, shape, shape.size)
         for key in small:
-            tried = (large[key] / max(small[key], FLOORS[key[1]]), key, small[key], large[key])
+            route, kind = key
+            floor = (REPEATING_FLOORS if route == REPEATING_ROUTE else FLOORS)[kind]
+            tried = (large[key] / max(small[key], floor), key, small[key], large[key])
             least[key] = min(tried, least.get(key, tried))
         found = sorted(least.values(), reverse=True)
         if not AT_MOST < found[0][0] < 2 * AT_MOST:

@@ -259,7 +259,7 @@ def open_calls(n, name):
 @shape("many steps under an execution's long name", "executions")
 def many_steps(n, name):
     steps = (executions.step(number, model=f"{name}{number}") for number in range(n))
-    return recording("executions", name, [executions.started(name=name * n), *steps])
+    return recording("executions", name, [executions.started(name=name[0] * (n // 2)), *steps])
 
 
 @shape("deltas of one workflow message", "workflows")
@@ -279,7 +279,10 @@ def many_outputs(n, name):
 def tables(n, name):
     def events(number):
         yield {"type": "run.phase.started", "payload": {"phase": f"{name}{number}"}}
-        yield {"type": "run.table.summary", "payload": {"table_id": f"t{number}", "row_count": 1}}
+        yield {
+            "type": "run.table.summary",
+            "payload": {"table_id": f"t{number}", "source_file": name, "row_count": 1, "column_count": 1},
+        }
 
     return recording("runs", name, [event for number in range(n) for event in events(number)])
 

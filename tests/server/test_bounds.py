@@ -1,9 +1,13 @@
 """What one request may make the server read and answer."""
 
+from collections import Counter
+
 import pytest
 
 from replay_contracts.documents import operations, resolve
+from replay_impl.apis.sessions.history import History
 from replay_impl.settings import Settings, likely_mistakes, load_settings
+from tests.support import sessions
 from tests.support.client import Client
 
 pytestmark = pytest.mark.one_backend
@@ -51,3 +55,26 @@ def test_the_variables_of_a_kubernetes_service_are_not_settings(monkeypatch):
     settings = load_settings()
     assert (settings.port, settings.grpc_port, load_settings(port=1).port) == (8080, None, 1)
     assert not [mistake for mistake in likely_mistakes(settings) if "PORT" in mistake]
+
+
+def test_a_page_that_repeats_a_long_prompt_is_cut_and_says_so(client):
+    said = [{"role": "user", "content": "x" * 100_000}]
+    call = sessions.event("llm_call", callId="m", provider="p", model="m", messages=said)
+    sessions.record(client, call, *(sessions.event("observation", ms) for ms in range(399)))
+    page = sessions.replay(client.unchecked())
+    count = len(page["steps"])
+    assert 300 < count < 32 * 2**20 / 100_000
+    assert page["pagination"] == {"offset": 0, "limit": count, "hasMore": True}
+    rest = sessions.replay(client.unchecked(), offset=count)
+    assert [step["index"] for step in rest["steps"]] == list(range(count, 400))
+    assert rest["pagination"] == {"offset": count, "limit": 1000, "hasMore": False}
+
+
+@pytest.mark.parametrize("length", [None, 0, 1, 2, 9])
+def test_the_estimate_counts_the_steps_that_show_each_call(length):
+    calls, positions = [0, 2, 3, 7, 8, 12], [3, 4, 6, 7, 10]
+    shown = Counter()
+    for position in positions:
+        so_far = [call for call in calls if call <= position]
+        shown.update(so_far if length is None else so_far[::-1][:length])
+    assert +Counter(dict(History("tool_call", calls, length).showings(positions))) == shown

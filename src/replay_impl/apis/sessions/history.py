@@ -1,8 +1,8 @@
 """One of a context's lists of calls, as it changes from step to step of a page."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from replay_impl.apis.sessions.entries import Entry
@@ -34,6 +34,16 @@ class History:
         if self._length is not None:
             start = max(start, stop - self._length)
         return self._calls[start:stop]
+
+    def showings(self, positions: Sequence[int]) -> Iterator[tuple[int, int]]:
+        """Each call that these steps show, with the number of them that show it."""
+        calls, length = self._calls, self._length
+        stop = bisect_right(calls, positions[-1])
+        start = 0 if length is None else max(bisect_right(calls, positions[0]) - length, 0)
+        for number in range(start, stop):
+            is_displaced = length is not None and number + length < stop
+            end = bisect_left(positions, calls[number + (length or 0)]) if is_displaced else len(positions)
+            yield calls[number], end - bisect_left(positions, calls[number])
 
     def add(self, call: int, entry: Entry) -> None:
         self._added.append((call, entry))

@@ -24,6 +24,8 @@ from replay_impl.server.responses import Chunks
 LLM_HISTORY_LENGTH = 50
 BLOCK_STEPS = 250
 BLOCK_BYTES = 512 * 1024
+_LEAST_BUDGET_BYTES = 32 * 1024 * 1024
+_BUDGET_FOR_EACH_STORED_BYTE = 200
 WARNINGS = {
     flags.ORPHAN: "This response answers no open call.",
     flags.CLOCK_WENT_BACK: "The clock went backwards: this event is timed before the one before it.",
@@ -70,9 +72,24 @@ class ReplayPage:
         self._histories = [
             History(kind, index.by_type.get(kind, ()), length) for kind, length in lengths.items()
         ]
+        self._keep_within(max(_LEAST_BUDGET_BYTES, _BUDGET_FOR_EACH_STORED_BYTE * state.stream.size))
         self._total = total
         self._session = session_view(state.stream.key.id, state.listing)
         self._summary = self._summarise()
+
+    def _keep_within(self, budget: int) -> None:
+        """Lowers the limit until the calls that the steps' contexts repeat fit. One step always does."""
+
+        def repeated_bytes(count: int) -> int:
+            shown = (
+                each for history in self._histories for each in history.showings(self._positions[:count])
+            )
+            return sum(self._weight(call) * steps for call, steps in shown)
+
+        count = len(self._positions)
+        if count > 1 and repeated_bytes(count) > budget:
+            count = max(bisect_right(range(1, count), budget, key=repeated_bytes), 1)
+            self._positions, self._request = self._positions[:count], replace(self._request, limit=count)
 
     def _summarise(self) -> wire.ReplaySummary:
         index, listing = self._index, self._state.listing
