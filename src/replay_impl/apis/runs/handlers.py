@@ -50,7 +50,7 @@ class RunHandlers(RunsStubs[Call]):
         run = await self._submit(call, RUNS, place, run_options(body), live=live)
         if live:
             return self._follow(run)
-        return json_response(_run_state(run), 201, _location(run))
+        return json_response(_run_state(run), headers=_location(run))
 
     @override
     async def create_build(
@@ -62,7 +62,7 @@ class RunHandlers(RunsStubs[Call]):
         build = await self._submit(call, BUILDS, place, options, live=live)
         if live:
             return self._follow(build)
-        return json_response(_build_view(build), 201, _location(build))
+        return json_response(_build_view(build), headers=_location(build))
 
     @override
     async def get_run(

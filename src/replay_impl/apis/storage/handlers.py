@@ -39,7 +39,7 @@ class StorageHandlers(StorageStubs[Call]):
         content = await upload.open()
         folder = user_folder(caller.user)
         stored = await self._objects.store(caller.tenant, folder, upload.filename, upload.mime_type, content)
-        return json_response(stored.to_wire(), 201)
+        return json_response(stored.to_wire())
 
     @override
     async def delete_object(self, call: Call, *, object_id: str) -> None:

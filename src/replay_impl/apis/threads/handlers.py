@@ -76,7 +76,7 @@ class ThreadHandlers(ThreadsStubs[Call]):
         origin = Origin(call.principal)
         thread = await self._driver.start(key, origin, body, call.body, replacing=on_busy == "replace")
         if not live:
-            return json_response(_run(thread), 202)
+            return json_response(_run(thread))
         feed = Feed(
             self._ledger, thread, stock=True, after=thread.sequence - 1, one_run=True, with_input=False
         )
