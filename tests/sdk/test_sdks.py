@@ -95,12 +95,12 @@ def test_typescript(node_project, flaky):
 
 
 def test_the_python_on_the_page_runs(site, plain):
-    run_blocks(site, "Python", "python", URL=plain.server.url, TOKEN=plain.token)
+    run_blocks(site, "Python", "python", REPLAY_SERVER_URL=plain.server.url, REPLAY_TOKEN=plain.token)
 
 
 @needs_node
 def test_the_javascript_on_the_page_runs(node_project, plain):
-    run_blocks(node_project, "TypeScript", "js", URL=plain.server.url, TOKEN=plain.token)
+    run_blocks(node_project, "TypeScript", "js", REPLAY_SERVER_URL=plain.server.url, REPLAY_TOKEN=plain.token)
 
 
 def test_a_folder_of_other_files_is_left_alone(tmp_path):
