@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from functools import wraps
@@ -74,6 +74,7 @@ class Filters:
     tool: Annotated[str | None, typer.Option(help="Only what called this tool.")] = None
     conversation: Annotated[str | None, typer.Option(help="Only this conversation.")] = None
     user: Annotated[str | None, typer.Option(help="Only this user's.")] = None
+    _: KW_ONLY  # So they come last, and `search` keeps the order of its other parameters.
     attribute: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Only with this attribute; may be repeated."),
@@ -121,7 +122,7 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
             flat += inspect.signature(parameter.annotation).parameters.values()
         else:
             flat.append(parameter.replace(kind=parameter.POSITIONAL_OR_KEYWORD))
-    signature = inspect.Signature(flat)
+    signature = inspect.Signature(sorted(flat, key=lambda parameter: parameter.kind))
 
     @wraps(command)
     def run(*positional: Any, **keywords: Any) -> None:
