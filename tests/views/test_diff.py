@@ -155,7 +155,7 @@ def test_the_command_prints_it_and_exits_as_diff_does(server, client, monkeypatc
     assert "No difference in 3 steps." in run(a, b, expect=0).stdout
     assert "    output: At [-noon-]{+\\x1b[2Jdusk+}.\n" in run(a, c, expect=1).stdout
     assert json.loads(run(a, c, "--json", expect=1).stdout) == diff(client, a, c, changes_only=True)
-    assert "There is no stream sessions/none" in run(a, "sessions/none", expect=2).stderr
+    assert "There is no recording in sessions with the id none" in run(a, "sessions/none", expect=2).stderr
     monkeypatch.setitem(server.settings, "max_diff_steps", 2)
     assert "at most 2 (REPLAY_MAX_DIFF_STEPS)" in run(a, b, expect=2).stderr
 

@@ -1,26 +1,21 @@
-"""Compares two recordings in the ledger, and prints the differences."""
+"""Asks for the differences between two recordings, and prints them."""
 
 import asyncio
 import json
-import re
-import sys
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, assert_never
+from collections.abc import Iterator
+from contextlib import AbstractAsyncContextManager
+from typing import TYPE_CHECKING, Any, NamedTuple, assert_never
 
 from replay_contracts import wire
-from replay_impl.apis.ledger.opening import configured_ledger
-from replay_impl.apis.steps.diff import Comparison, Side, side_of
 from replay_impl.apis.steps.differences import CONTEXT_CHARACTERS as CONTEXT_CHARACTERS
 from replay_impl.apis.steps.differences import VALUE_CHARACTERS as VALUE_CHARACTERS
 from replay_impl.apis.steps.differences import marked_words
-from replay_impl.apis.steps.tree import StepTree
 from replay_impl.base.problems import Problem, SetupError
-from replay_impl.base.volatile import VOLATILE
-from replay_impl.cli.streams import Selection
+from replay_impl.cli._source import Source, ids_of
 from replay_impl.cli.terminal import count, say
-from replay_impl.neutral.cache import TranslationCache
-from replay_impl.registry import TRANSLATIONS
-from replay_impl.settings import Settings
+
+if TYPE_CHECKING:
+    from replay_impl.settings import Settings
 
 
 class Named(NamedTuple):
@@ -28,49 +23,39 @@ class Named(NamedTuple):
     run: str | None
 
 
-def print_diff(
-    settings: Settings,
-    tenant: str,
+def print_diff(settings: "Settings", tenant: str, before: Named, after: Named, *, as_json: bool) -> bool:
+    """Returns whether the two are the same."""
+    from replay_impl.cli._local import open_local
+
+    return _print_diff_from(open_local(settings, tenant), before, after, as_json, {})
+
+
+def _print_diff_from(
+    opening: AbstractAsyncContextManager[Source],
     before: Named,
     after: Named,
-    *,
     as_json: bool,
-    ignore: Sequence[str] = (),
-    ignore_volatile: bool = False,
+    ignoring: dict[str, Any],
 ) -> bool:
-    """Returns whether the two are the same."""
-    ignored = [*map(_compiled, ignore), *([VOLATILE] if ignore_volatile else [])]
+    ids_of(before.stream)  # For its refusal of a name with no API.
+    query = ignoring | {"against": before.stream, "against_run": before.run, "run": after.run}
+
+    async def ask() -> Any:
+        async with opening as source:
+            return await source.all_steps(
+                "diffRecordings", **ids_of(after.stream), **query, changes_only=True
+            )
+
     try:
-        sides = asyncio.run(_sides(settings, tenant, before, after))
+        diff: wire.Diff = asyncio.run(ask())
     except Problem as problem:
         raise SetupError(problem.detail) from None
-    diff = Comparison(sides[0], sides[1], ignored).page(offset=0, limit=sys.maxsize, changes_only=True)
     if as_json:
         print(json.dumps(diff))
     else:
         for line in _lines(diff):
             say(line)
     return diff["same"]
-
-
-def _compiled(pattern: str) -> re.Pattern[str]:
-    try:
-        return re.compile(pattern)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise SetupError(f"--ignore {pattern} is not a regular expression: {error}") from None
-
-
-async def _sides(settings: Settings, tenant: str, *wanted: Named) -> list[Side]:
-    async with configured_ledger(settings, create=False) as ledger:
-        views = TranslationCache(ledger, settings, TRANSLATIONS)
-        sides = []
-        for name, run in wanted:
-            head = await Selection(tenant).find(ledger, name)
-            if head.key.api not in TRANSLATIONS:
-                raise SetupError(f"A stream of {head.key.api} has no steps to compare.")
-            async with views.current(head, StepTree) as tree:
-                sides.append(side_of(tree, run, settings.max_diff_steps))
-        return sides
 
 
 def _lines(diff: wire.Diff) -> Iterator[str]:
