@@ -30,7 +30,7 @@ OWN_KEYWORDS = [
     f"x-replay-{name}"
     for name in """
         access core dialect elsewhere enum error extension item item-if max-bytes on-request raw recording
-        standalone streams ticket upgrades variants was widens
+        same-as standalone streams ticket upgrades variants was widens
     """.split()  # noqa: SIM905
 ]
 # Its files are all that is needed of it, and importing it takes a third of a second.

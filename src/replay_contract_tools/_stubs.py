@@ -42,6 +42,14 @@ METHOD = """
 """
 
 
+# Not abstract, so that giving an operation one more path breaks no handler class.
+SAME_AS_METHOD = """
+    async def {name}(self, call: CallT{arguments}) -> {returns}:
+        {summary}
+        return await self.{same_as}(call{passed_on})
+"""
+
+
 def render_stubs(api: str, document: Json) -> str:
     published, extensions = "", ""
     for path, method, operation in operations(document):
@@ -61,7 +69,11 @@ def _method(document: Json, path: str, method: str, operation: Json) -> str:
     if body:
         arguments.append(f"body: {body}")
     summary = str(operation.get("summary", operation["operationId"])).rstrip(".")
-    return METHOD.format(
+    same_as = operation.get("x-replay-same-as")
+    names = [argument.partition(":")[0] for argument in arguments]
+    return (SAME_AS_METHOD if same_as else METHOD).format(
+        same_as=same_as and python_name(same_as),
+        passed_on="".join(f", {name}={name}" for name in names),
         name=python_name(operation["operationId"]),
         arguments=", *, " + ", ".join(arguments) if arguments else "",
         returns=_return_type(document, operation),
