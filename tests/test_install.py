@@ -135,7 +135,8 @@ def test_the_demo_runs_and_conforms(tools, tmp_path):
             client.get(page)
         flags = ["--token", client.token, "--allow-writes", "--profile=full", "--examples=1", "--rate=1000"]
         flags += sample_size(["--api=executions"], long=[])  # tests/conformance runs it on every API.
-        assert "conforms" in run(tools / "replay-conformance", demo.url, *flags, cwd=tmp_path)
+        printed = run(tools / "replay-conformance", demo.url, *flags, cwd=tmp_path)
+        assert "no violation found" in printed  # The checks of access need more tokens.
 
 
 def test_the_package_has_every_page_that_help_names(tools, tmp_path):
