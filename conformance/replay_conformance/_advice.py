@@ -8,7 +8,9 @@ from replay_conformance.results import ABSENT, Report, Result
 LOAD = "Load the files of `replay-conformance fixtures DIR`, or have --allow-writes record them"
 NAME_APIS = "Name the APIs that this server has, with --api"
 # A need that is none of these is one of data, which the fixtures have.
-NOT_DATA = re.compile("--config|seed_command|credential|token|to pass|to get this far|holds still|deployment")
+NOT_DATA = re.compile(
+    "--config|seed_command|credential|token|to pass|to get this far|holds still|deployment|contracts"
+)
 
 
 def _action(report: Report, result: Result, need: str) -> str:
@@ -20,13 +22,17 @@ def _action(report: Report, result: Result, need: str) -> str:
     return f"Give it {need}"
 
 
+def _can_be_met(need: str) -> bool:
+    return need != ABSENT and not need.endswith("these contracts do not have")
+
+
 def next_action(report: Report) -> str:
     """Empty if nothing is left to check, or if failures come first."""
     open_results = [each for each in report.results if each.is_open and each.outcome != "blocked"]
     gains: Counter[str] = Counter()
     for result in open_results:
-        gains.update({_action(report, result, need) for need in result.needs if need != ABSENT})
-    if not gains and open_results:
+        gains.update({_action(report, result, need) for need in result.needs if _can_be_met(need)})
+    if not gains and any(ABSENT in each.needs for each in open_results):
         return f"{NAME_APIS}."
     if not gains:
         is_narrowed = sum(each.requirement.level == "MUST" for each in report.results) < report.musts

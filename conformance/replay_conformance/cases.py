@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from replay_conformance._contracts import in_use, operations, resolve
 from replay_conformance.config import APIS
 from replay_conformance.exchange import Exchange
 from replay_conformance.probe import Probe
@@ -13,7 +14,7 @@ from replay_conformance.profiles import CORE, EXTENSION
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import SAFE_METHODS, Reading
 from replay_conformance.verdicts import Lacks, Mismatch
-from replay_contracts.documents import Json, Operation, operations, resolve
+from replay_contracts.documents import Json, Operation
 
 # The APIs that have no recordings of their own are checked along with one that has.
 ALONG_WITH = {"ledger": "workflows", "system": "workflows", "storage": "runs"}
@@ -61,7 +62,8 @@ class Case:
 
 def operations_of(api: Api) -> list[Operation]:
     def home(each: Operation) -> str:
-        return each.api if each.api in APIS else ALONG_WITH.get(each.api, "workflows")
+        is_apart = each.api in APIS or not in_use().is_replays(each.api)
+        return each.api if is_apart else ALONG_WITH.get(each.api, "workflows")
 
     return [each for each in operations() if home(each) == api.name]
 
@@ -94,11 +96,13 @@ def valid_values(schema: Json) -> list[Any]:
     if schema.get("type") == "boolean":
         return [True, False]
     stated = [schema[keyword] for keyword in ("default", "minimum", "maximum") if keyword in schema]
-    return list(dict.fromkeys([*stated, *schema.get("enum", ()), *TIMES.get(schema.get("format", ""), ())]))
+    values = [*stated, *schema.get("enum", ()), *TIMES.get(schema.get("format", ""), ())]
+    return list(dict.fromkeys(value for value in values if isinstance(value, str | int | float)))
 
 
 def invalid_values(schema: Json) -> list[Any]:
     beyond = [schema[bound] + step for bound, step in (("minimum", -1), ("maximum", 1)) if bound in schema]
+    beyond += [schema[bound] for bound in ("exclusiveMinimum", "exclusiveMaximum") if bound in schema]
     is_typed = schema.get("type") in ("integer", "number", "boolean") or schema.get("format") in TIMES
     nearly = ["5abc", "1.5"] if schema.get("type") == "integer" else []
     return beyond + nearly + (["nonsense"] if is_typed or "enum" in schema else [])
@@ -114,7 +118,7 @@ def objects_in(value: Any) -> Iterator[Json]:
 
 def json_of(answer: Exchange) -> Any:
     with suppress(Mismatch):
-        return answer.json if answer.ok and answer.media_type == "application/json" else None
+        return answer.json if answer.ok and answer.media_type.endswith(("/json", "+json")) else None
     return None
 
 

@@ -3,9 +3,10 @@
 import asyncio
 from contextlib import suppress
 
+from replay_conformance._contracts import in_use
 from replay_conformance.config import CannotTest, Config
-from replay_conformance.probe import Probe
-from replay_conformance.verdicts import Unanswered
+from replay_conformance.probe import Probe, operation
+from replay_conformance.verdicts import Lacks, Unanswered
 
 CLEANUP_SECONDS = 30
 
@@ -15,7 +16,7 @@ async def clean_up(config: Config, probes: list[Probe]) -> list[str]:
     writers = [probe for probe in probes if probe.data.writes and probe.undo]
     left = {probe.prefix: len(probe.undo) for probe in writers}
     if not config.keep:
-        with suppress(TimeoutError, Unanswered, CannotTest):
+        with suppress(TimeoutError, Unanswered, CannotTest, Lacks):
             async with asyncio.timeout(CLEANUP_SECONDS + sum(left.values()) / config.rate):
                 for probe in writers:
                     answers = [await undo() for undo in probe.undo]
@@ -26,12 +27,14 @@ async def clean_up(config: Config, probes: list[Probe]) -> list[str]:
         return []
     prefixes = ", ".join(f"{prefix}-*" for prefix, number in left.items() if number)
     why = "since deleting failed. It needs the role admin and, but for executions, Replay's own routes"
+    if config.contracts:
+        why = "since deleting failed"
     if config.keep:
         why = "as --keep asks"
     return [f"Up to {sum(left.values())} recordings and objects ({prefixes}) are left, {why}."]
 
 
 async def _can_delete(probe: Probe) -> bool:
-    if probe.answered & {"deleteStream", "deleteExecution"}:
+    if any(name and operation(name).method == "DELETE" for name in probe.answered):
         return True
-    return (await probe.call("listStreams", limit=1)).ok
+    return "listStreams" in in_use().operations and (await probe.call("listStreams", limit=1)).ok

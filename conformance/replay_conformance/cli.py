@@ -131,6 +131,9 @@ def check(
     ] = None,
     fail_fast: Annotated[bool | None, _option("Stop at the first failure.", "--fail-fast")] = None,
     version: Annotated[bool, _option("Print the version.", "--version")] = False,
+    contracts: Annotated[
+        str | None, _option("A folder of your own contracts, or any OpenAPI file, in place of Replay's.")
+    ] = None,
 ) -> None:
     """Check whether a deployment keeps the contracts. It only reads, unless you allow writes.
 
@@ -149,9 +152,8 @@ def check(
 
     if list_:
         # Unless a profile is named, it lists both.
-        for requirement in selected(
-            load_config(None, url="http://unused", profile=profile or "full", apis=api, only=only)
-        ):
+        wanted = {"profile": profile or "full", "apis": api, "only": only, "contracts": contracts}
+        for requirement in selected(load_config(config, url="http://unused", **wanted)):
             head = f"{requirement.id:24} {requirement.level:6} {requirement.profile}"
             print(f"{head} {requirement.sentence} [{requirement.source}]")
         return
@@ -180,6 +182,7 @@ def check(
         "keep": keep,
         "fuzz": fuzz,
         "baseline": baseline,
+        "contracts": contracts,
         "fail_on_skip": fail_on_skip,
         "fail_fast": fail_fast,
     }

@@ -5,13 +5,15 @@ import json
 import re
 import tomllib
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 import msgspec
 
-from replay_contracts.documents import operations
+from replay_conformance._contracts import HeldContracts, bundled
+from replay_contract_tools import ContractError, load
 
 APIS = ("workflows", "executions", "sessions", "runs", "threads")
 Positive = Annotated[float, msgspec.Meta(gt=0)]
@@ -40,6 +42,8 @@ class ApiConfig(msgspec.Struct, forbid_unknown_fields=True):
     document_ids: list[str] = []
     fixture_ids: dict[str, str] = {}
     """By a fixture's name, the id that it got, on a server that chooses ids itself."""
+    arguments: dict[str, str | int | float | bool] = {}
+    """For an API with no written requirements, values of its parameters by their names."""
 
 
 class OAuth(msgspec.Struct, forbid_unknown_fields=True):
@@ -50,7 +54,7 @@ class OAuth(msgspec.Struct, forbid_unknown_fields=True):
     audience: str | None = None
 
 
-class Config(msgspec.Struct, forbid_unknown_fields=True):
+class Config(msgspec.Struct, forbid_unknown_fields=True, dict=True):
     url: str
     token: str = ""
     other_token: str | None = None
@@ -91,6 +95,16 @@ class Config(msgspec.Struct, forbid_unknown_fields=True):
     fail_on_skip: bool = False
     fail_fast: bool = False
     live_timeout: Positive = 5
+    contracts: str | None = None
+
+    @cached_property
+    def held(self) -> HeldContracts:
+        if not self.contracts:
+            return bundled()
+        try:
+            return HeldContracts(load(Path(self.contracts)).document)
+        except ContractError as error:
+            raise CannotTest(str(error)) from None
 
     @property
     def full(self) -> bool:
@@ -103,7 +117,7 @@ class Config(msgspec.Struct, forbid_unknown_fields=True):
 
     def of(self, api: str) -> ApiConfig:
         if api not in APIS:
-            return self.other_apis.setdefault(api, ApiConfig())
+            return self.other_apis.get(api) or ApiConfig()
         own: ApiConfig = getattr(self, api)
         return own
 
@@ -137,7 +151,7 @@ class Config(msgspec.Struct, forbid_unknown_fields=True):
 
 def api_names() -> list[str]:
     """Those of the contracts, the published ones first."""
-    return list(dict.fromkeys([*APIS, *sorted(each.api for each in operations())]))
+    return list(dict.fromkeys([*APIS, *sorted(bundled().apis)]))
 
 
 def read_text(file: Path) -> str:
@@ -163,13 +177,16 @@ def load_config(file: Path | None, **flags: Any) -> Config:
     if not values.get("url"):
         raise CannotTest("Give URL.")
     names = api_names()
-    values["other_apis"] = {name: values.pop(name) for name in names if name in values and name not in APIS}
+    if values.get("contracts"):  # Any other table may be that of one of their APIs.
+        tables = [name for name, value in values.items() if isinstance(value, dict)]
+        names += [name for name in tables if name not in Config.__struct_fields__]
+    values["other_apis"] = {name: values.pop(name) for name in set(names) & values.keys() - set(APIS)}
     try:
         config = msgspec.convert(values, Config)
     except msgspec.ValidationError as error:
         raise CannotTest(f"The configuration is not valid: {error}{_known_keys(str(error))}") from None
     for name in config.apis:
-        if name not in names:
+        if name not in names and not config.contracts:
             raise CannotTest(f"There is no API {name!r}. The APIs are {', '.join(names)}.")
     for url in (config.url, *filter(None, (config.of(api).url for api in names))):
         _check_url(url)

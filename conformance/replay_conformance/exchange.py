@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from replay_conformance.verdicts import Mismatch, show
+from replay_conformance.verdicts import Lacks, Mismatch, show
 
 SSE, NDJSON = "text/event-stream", "application/x-ndjson"
 MAX_CURL_BODY = 20_000
@@ -83,6 +83,8 @@ class Exchange:
     with_certificate: bool = True
     status_was_expected: bool = False
     """A check asked for this very status, so even a 5xx is no fault."""
+    gone_statuses: dict[int, str] = field(default_factory=dict)
+    """For a success that changed contracts no longer list, why a check that asks for it is skipped."""
 
     @property
     def ok(self) -> bool:
@@ -96,7 +98,7 @@ class Exchange:
     def json(self) -> Any:
         return parse_json(self.body, "the body")
 
-    @property
+    @cached_property
     def events(self) -> list[Any]:
         """The items of a stream, in either framing."""
         if self.media_type == SSE:
@@ -106,6 +108,8 @@ class Exchange:
     def expect(self, *statuses: int) -> "Exchange":
         """With no statuses, any success."""
         if not (self.status in statuses if statuses else self.ok):
+            if statuses and statuses[0] in self.gone_statuses:
+                raise Lacks(self.gone_statuses[statuses[0]])
             wanted = " or ".join(map(str, statuses)) or "2xx"
             raise self.wrong_status(wanted)
         self.status_was_expected = True
@@ -135,7 +139,7 @@ class Exchange:
             return []
         candidates = [found.get(name) for name in names] if isinstance(found, dict) else [found]
         items = next((each for each in candidates if isinstance(each, list)), [])
-        return [item for item in items if isinstance(item, dict)]
+        return [dict(item) for item in items if isinstance(item, dict)]
 
     def curl(self, variables: dict[str, str]) -> str:
         """A command that repeats the request. Each secret in `variables` becomes its shell variable."""

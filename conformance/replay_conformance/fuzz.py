@@ -1,22 +1,17 @@
-"""Schemathesis generates the requests and judges the answers. The suite sends them, so its limits hold."""
+"""Fuzzes the bundled APIs, with real ids, and with no write that the suite cannot undo."""
 
 import asyncio
 import re
-import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 from urllib.parse import quote
 
-import hypothesis
-import hypothesis.configuration
-import requests
 import schemathesis
-from schemathesis import checks
-from schemathesis.core.failures import FailureGroup
 
+from replay_conformance import _generation
+from replay_conformance._contracts import resolve
 from replay_conformance.apis import runs
 from replay_conformance.cases import ALONG_WITH as ALONG_WITH
 from replay_conformance.cases import chosen, operations_of, plain_case
@@ -25,9 +20,9 @@ from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api
 from replay_conformance.shapes import shapes
 from replay_conformance.transport import SAFE_METHODS, Reading
-from replay_conformance.verdicts import Lacks, Mismatch, show
+from replay_conformance.verdicts import Lacks
 from replay_contracts.base import ACCESS_HEADERS
-from replay_contracts.documents import Operation, resolve
+from replay_contracts.documents import Operation
 
 CHECKS = (
     "not_a_server_error",
@@ -128,47 +123,12 @@ def _narrowed(probe: Probe, wanted: Operation, ids: dict[str, str]) -> Any:
     }
 
 
-def _can_be_invalid(document: Any) -> bool:
-    """Schemathesis takes seconds to find out that any text is a valid string."""
-    [item] = document["paths"].values()
-    [definition] = item.values()
-    keywords = [resolve(parameter["schema"]) for parameter in definition["parameters"]]
-    is_plain = [each.get("type") == "string" and each.keys() <= {"type", "description"} for each in keywords]
-    return "requestBody" in definition or not all(is_plain)
-
-
 def _cases(probe: Probe, wanted: Operation, ids: dict[str, str]) -> list[Any]:
-    config = probe.config
-    generation = {"generation": {"allow-extra-parameters": False, "with-security-parameters": False}}
-    document = _narrowed(probe, wanted, ids)
-    schema = schemathesis.openapi.from_dict(document, config=schemathesis.Config.from_dict(generation))
-    target = schema[next(iter(schema))][wanted.method]
-    modes = [schemathesis.GenerationMode.POSITIVE]
-    if config.full and _can_be_invalid(document):
-        modes.append(schemathesis.GenerationMode.NEGATIVE)
-    cases: list[Any] = []
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # Else it leaves a cache where the user stands.
-        hypothesis.configuration.set_hypothesis_home_dir(folder)
-        for mode in modes:
-
-            @hypothesis.seed(config.seed)
-            @hypothesis.settings(
-                max_examples=min(config.examples, 3) if wanted.id in COSTLY else config.examples,
-                database=None,
-                deadline=None,
-                phases=[hypothesis.Phase.generate],
-                suppress_health_check=list(hypothesis.HealthCheck),
-            )
-            @hypothesis.given(target.as_strategy(mode))
-            def collect(case: Any) -> None:
-                cases.append(case)
-
-            # An operation with no input has no invalid request.
-            with suppress(hypothesis.errors.Unsatisfiable, schemathesis.core.control.SkipTest):
-                collect()
-        hypothesis.configuration.set_hypothesis_home_dir(None)
+    config, document = probe.config, _narrowed(probe, wanted, ids)
+    count = min(config.examples, 3) if wanted.id in COSTLY else config.examples
+    cases = _generation.generate(document, wanted.method, count, config.seed, valid=True)
+    if config.full and _generation.can_be_invalid(document):
+        cases += _generation.generate(document, wanted.method, count, config.seed, valid=False)
     return cases
 
 
@@ -194,26 +154,18 @@ async def _try(probe: Probe, wanted: Operation, case: Any) -> None:
         case.body["mode"] = "validate"
     elif wanted.id == "createRun" and case.body is schemathesis.core.NOT_SET:
         return
-    arguments = case.as_transport_kwargs(base_url=probe.base_url)
-    try:
-        request = requests.Request(**{k: v for k, v in arguments.items() if k != "verify"}).prepare()
-    except (requests.RequestException, ValueError):
-        return  # No HTTP client could send it.
-    own = ("user-agent", "content-length", "x-schemathesis-testcaseid")
-    headers = {name: str(value) for name, value in request.headers.items() if name.lower() not in own}
-    if not all(
-        value.isascii() and value.isprintable() and value == value.strip() for value in headers.values()
-    ):
+    exchange = _generation.as_exchange(probe, wanted, case)
+    if not exchange:
         return
-    body: Any = request.body.encode() if isinstance(request.body, str) else request.body
-    exchange = Exchange(wanted.method, str(request.url), headers | probe.headers(), body)
-    exchange.operation = wanted.id
     await probe.send(exchange, STREAM)
     _keep_what_it_made(probe, wanted, exchange)
     if exchange.says_no_agent:
         return
     shapes(probe.config.profile).check_events(wanted, exchange)
-    _judge(probe, case, request, exchange)
+    if probe.config.full or exchange.status != 204:
+        for failure in _generation.failures(case, exchange, FULL_CHECKS if probe.config.full else CHECKS):
+            failure.kind = ""  # Baselines know it by its title alone.
+            raise failure
 
 
 def _keep_what_it_made(probe: Probe, wanted: Operation, exchange: Exchange) -> None:
@@ -221,17 +173,3 @@ def _keep_what_it_made(probe: Probe, wanted: Operation, exchange: Exchange) -> N
         runs.keep(probe, wanted.id, exchange)
     elif exchange.ok and wanted.id == "uploadObject":
         probe.own_object(exchange.json["object_id"])
-
-
-def _judge(probe: Probe, case: Any, request: requests.PreparedRequest, exchange: Exchange) -> None:
-    if not probe.config.full and exchange.status == 204:
-        return
-    headers = {name: [value] for name, value in exchange.headers.items()}
-    response = schemathesis.Response(exchange.status, headers, exchange.body, request, 0, True)
-    try:
-        names = FULL_CHECKS if probe.config.full else CHECKS
-        case.validate_response(response, checks=[getattr(checks, name) for name in names])
-    except FailureGroup as group:
-        failure: Any = group.exceptions[0]
-        seen = f"{exchange.status} {show(exchange.body)}: {show(failure.message.encode(errors='replace'))}"
-        raise Mismatch(failure.title, "an answer within the contract", seen) from None

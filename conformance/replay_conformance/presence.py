@@ -21,7 +21,10 @@ async def meet(api: Api, probe: Probe) -> tuple[ApiReport, Subject]:
             with suppress(Lacks):
                 await _first_contact(probe, place, api.knock(probe))
         return ApiReport(api.name, "checked"), Subject({})
-    first = probe.data.unknown = await _first_contact(probe, place, api.glance(probe, probe.unused_id()))
+    try:
+        first = probe.data.unknown = await _first_contact(probe, place, api.glance(probe, probe.unused_id()))
+    except Lacks as lack:  # Changed contracts have not the operation that reads a recording.
+        return ApiReport(api.name, "no data", f"It needs {lack}"), Subject({}, lacking=str(lack))
     if 300 <= first.status < 400 or (first.ok and "json" not in first.media_type):
         why = f"It answers {first.status} {first.media_type or 'with no type'}, which is not this API."
         return ApiReport(api.name, "absent", why), Subject({}, lacking=ABSENT)

@@ -5,11 +5,12 @@ import secrets
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import count
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import quote, urlencode, urlsplit
 
+from replay_conformance import _gone
+from replay_conformance._contracts import in_use
 from replay_conformance.config import Config
 from replay_conformance.credentials import has_header_credential, headers_for
 from replay_conformance.exchange import SSE, Exchange
@@ -17,7 +18,7 @@ from replay_conformance.findings import Findings
 from replay_conformance.shapes import shapes
 from replay_conformance.transport import SAFE_METHODS, Reading, Transport
 from replay_conformance.verdicts import Lacks, Mismatch, Unanswered, needs
-from replay_contracts.documents import Operation, operations
+from replay_contracts.documents import Operation
 
 OWN_PREFIX = "conformance-"
 # What a check raises when it reads an answer that has not the shape of its contract.
@@ -38,9 +39,10 @@ class Stop(Exception):
         self.mismatch = mismatch
 
 
-@cache
 def operation(name: str) -> Operation:
-    return next(each for each in operations() if each.id == name)
+    if name not in in_use().operations:
+        raise _gone.lacking(f"the operation {name}")
+    return in_use().operations[name]
 
 
 @dataclass
@@ -79,6 +81,8 @@ class Data:
     """Why the recording route cannot be used."""
     writes: int = 0
     requests: int = 0
+    kept: dict[Any, Any] = field(default_factory=dict)
+    """What one check keeps for the later ones."""
 
 
 @dataclass
@@ -106,7 +110,8 @@ class Probe:
 
     @property
     def base_url(self) -> str:
-        return (self.config.of(self.api).url or self.config.url).rstrip("/")
+        url = self.config.of(self.api).url or self.config.url
+        return (url if urlsplit(url).path else url + in_use().base_path).rstrip("/")
 
     @property
     def ids(self) -> dict[str, Any]:
@@ -202,6 +207,8 @@ class Probe:
     ) -> Exchange:
         """Call an operation by its id. `valid=False` says that the request breaks the contract on purpose."""
         wanted = operation(name)
+        given = [key for key, value in parameters.items() if value is not None]
+        _gone.check_request(wanted, [*given, *(headers or ())], body)
         path = wanted.path.format_map({key: quote(str(value), safe="") for key, value in parameters.items()})
         query = {
             key: json.dumps(value) if isinstance(value, bool) else value
@@ -220,6 +227,7 @@ class Probe:
             shapes(self.config.profile).check(wanted, path, exchange, valid_request=valid)
         except Mismatch as violation:
             self.violations.append((violation, exchange))
+        _gone.mark_answer(wanted, exchange)
         return exchange
 
     async def send(self, exchange: Exchange, reading: Reading | None = None) -> Exchange:
@@ -267,6 +275,8 @@ class Probe:
 
     async def stored_streams(self) -> list[Any]:
         """Streams worth reading, best first: finished, and not tiny or huge. Empty with no ledger API."""
+        if "listStreams" not in in_use().operations:
+            return []
         exchange = await self.call("listStreams", api=self.api, limit=200)
         try:
             streams = [s for s in exchange.expect().json["streams"] if not s["id"].startswith(OWN_PREFIX)]

@@ -1,22 +1,27 @@
 """The contract that each profile holds a server to."""
 
 from copy import deepcopy
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
-from replay_contracts.documents import METHODS, Json, document
+from replay_conformance._contracts import HeldContracts, in_use
+from replay_contracts.documents import METHODS, Json
 
 EXTENSION, CORE = "x-replay-extension", "x-replay-core"
 
 
-@cache
 def contract(profile: str) -> Json:
     """Without `security`: the requirements judge access, and a deployment may take other headers."""
-    held = deepcopy(document()) if profile == "full" else _core(document())
+    return _contract(in_use(), profile)
+
+
+@lru_cache(4)
+def _contract(contracts: HeldContracts, profile: str) -> Json:
+    held = deepcopy(contracts.document) if profile == "full" else _core(contracts.document)
     for item in held["paths"].values():
         for method in item.keys() & METHODS:
             item[method].pop("security", None)
-    return held | {"security": []}
+    return held | {"security": [], "servers": [{"url": "/"}]}
 
 
 def _core(full: Json) -> Json:

@@ -169,7 +169,8 @@ class Recordings:
             raise Lacks(probe.data.refusal)
         for batch in _batches(events):
             answer = await probe.call(self.record, **self.recording(probe, name, batch))
-            if answer.ok or (probe.config.full and answer.status < 500):
+            # Changed contracts may well refuse the fixtures.
+            if answer.ok or (probe.config.full and answer.status < 500 and not probe.config.contracts):
                 answer.expect()
                 continue
             refusal = f"POST {operation(self.record).path} answered {answer.summary}"
@@ -263,7 +264,7 @@ class Recordings:
                 raise CannotTest(f"The id {given!r} under [{self.name}] in --config is 404 to this token.")
             return Subject(self.ids_for(probe, given))
         # Before the suite's own recordings crowd the others out. With those it can do without a list.
-        with suppress(Mismatch, *SHAPE_ERRORS):
+        with suppress(Lacks, Mismatch, *SHAPE_ERRORS):
             await self.listed(probe)
         lacking = []
         for name in ("main", "other") if self.fixtures else ():

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable
 
 from replay_conformance import presence
+from replay_conformance._catalogue import Catalogue
 from replay_conformance._checking import CHANGING as CHANGING
 from replay_conformance._checking import check, check_their_data, check_twice
-from replay_conformance.apis import APIS, REQUIREMENTS
+from replay_conformance._contracts import using
 from replay_conformance.apis.shared import unexpected_server_errors
 from replay_conformance.cleanup import CLEANUP_SECONDS as CLEANUP_SECONDS
 from replay_conformance.cleanup import clean_up
@@ -22,33 +23,12 @@ from replay_conformance.results import ApiReport, Outcome, Redactor, Report, Res
 from replay_conformance.transport import Transport
 from replay_conformance.verdicts import Mismatch
 from replay_conformance.waivers import Waivers
-from replay_contracts.documents import operations
 
 MAX_UNANSWERED = 3
 
 
 def selected(config: Config) -> list[Requirement]:
-    named = {*config.only, *(waiver.partition(":")[0] for waiver in config.waivers)}
-    if unknown := named - REQUIREMENTS.keys():
-        raise CannotTest(f"There is no requirement {min(unknown)}; --list shows them.")
-    if unknown := set(config.apis) - APIS.keys():
-        raise CannotTest(f"There is no API {min(unknown)!r}. The APIs are {', '.join(APIS)}.")
-    if unknown := set(config.operations) - {each.id for each in operations()}:
-        raise CannotTest(f"The contracts have no operation {min(unknown)}.")
-    return [
-        requirement
-        for requirement in REQUIREMENTS.values()
-        if requirement.api in (config.apis or APIS)
-        and (requirement.id in config.only if config.only else _in_profile(config, requirement))
-        and (config.fuzz or not requirement.id.endswith("-FUZZ"))
-    ]
-
-
-def _in_profile(config: Config, requirement: Requirement) -> bool:
-    if config.full or requirement.id in config.only:
-        return True
-    is_wanted = requirement.api in config.apis or not APIS[requirement.api].on_request
-    return requirement.profile == "core" and is_wanted
+    return Catalogue(config).selected()
 
 
 class Runner:
@@ -59,6 +39,7 @@ class Runner:
         transport: Transport | None = None,
     ) -> None:
         self._config = config
+        self._catalogue = Catalogue(config)
         self._on_result = on_result
         self._transport = transport or Transport(config)
         self._redact = Redactor(config, self._transport.issued_tokens)
@@ -69,9 +50,13 @@ class Runner:
         )
 
     async def run(self) -> Report:
+        with using(self._config.held):
+            return await self._run()
+
+    async def _run(self) -> Report:
         config, started = self._config, time.monotonic()
-        requirements = selected(config)
-        in_profile = [each for each in REQUIREMENTS.values() if _in_profile(config, each)]
+        requirements = self._catalogue.selected()
+        in_profile = list(filter(self._catalogue.in_profile, self._catalogue.requirements.values()))
         chosen_apis = {each.api for each in requirements}
         self.report.totals = Counter(each.api for each in in_profile)
         self.report.musts = sum(each.level == "MUST" and each.api in chosen_apis for each in in_profile)
@@ -100,7 +85,7 @@ class Runner:
                 await self._transport.renew_token()
                 for probe in probes:
                     own = [each for each in requirements if each.api == probe.api]
-                    await self._run_api(APIS[probe.api], probe, own)
+                    await self._run_api(self._catalogue.apis[probe.api], probe, own)
                     if self._config.fail_fast and self.report.counts["failed"]:
                         return
         except TimeoutError:
@@ -118,7 +103,9 @@ class Runner:
         except Mismatch as mismatch:
             self.report.apis[api.name] = ApiReport(api.name, "broken", self._redact(mismatch.seen))
             probe.findings.add(mismatch, probe.last)
-            return self._add(self._result(REQUIREMENTS[f"{api.code}-CONTRACT"], probe.findings))
+            return self._add(
+                self._result(self._catalogue.requirements[f"{api.code}-CONTRACT"], probe.findings)
+            )
         found.why, found.ids = self._redact(found.why), [api.name_in(subject.ids)] if subject.ids else []
         found.lacks_fixtures = bool(api.fixtures) and not subject.recorded
         self.report.apis[api.name] = found
@@ -206,7 +193,7 @@ class Runner:
 
     async def _judge_health(self, probe: Probe, requirements: list[Requirement]) -> None:
         """A 5xx fails the run whichever requirements were selected, and however the run ended."""
-        requirement = REQUIREMENTS[f"{APIS[probe.api].code}-NO-5XX"]
+        requirement = self._catalogue.requirements[f"{self._catalogue.apis[probe.api].code}-NO-5XX"]
         state = self.report.apis[probe.api].state if requirement in requirements else "not selected"
         if unexpected_server_errors(probe) or state in ("checked", "no data"):
             self._add(self._result(requirement, await check(requirement, probe, probe.subject)))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
@@ -17,6 +17,7 @@ from openapi_core.datatypes import RequestParameters
 from openapi_core.exceptions import OpenAPIError
 from werkzeug.datastructures import Headers, ImmutableMultiDict
 
+from replay_conformance._contracts import HeldContracts, in_use
 from replay_conformance.exchange import Exchange
 from replay_conformance.profiles import contract
 from replay_conformance.verdicts import Mismatch, raise_distinct, show
@@ -149,7 +150,7 @@ class Shapes:
         """A union's own variant, whose errors say more than the union's."""
         target = self._resolve(schema)
         if (picker := target.get("discriminator")) and isinstance(value, dict):
-            reference = picker["mapping"].get(str(value.get(picker["propertyName"])))
+            reference = picker.get("mapping", {}).get(str(value.get(picker["propertyName"])))
             schema = {"$ref": reference} if reference else schema
         yield schema
         if variants := target.get("x-replay-variants"):
@@ -209,6 +210,10 @@ def _cause(error: BaseException) -> str:
     return show((faults[0].message if faults else str(error)).encode(errors="replace"))
 
 
-@cache
 def shapes(profile: str) -> Shapes:
+    return _shapes(in_use(), profile)
+
+
+@lru_cache(4)
+def _shapes(_: HeldContracts, profile: str) -> Shapes:
     return Shapes(profile)

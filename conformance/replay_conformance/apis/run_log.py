@@ -48,6 +48,8 @@ async def ndjson(probe: Probe) -> None:
         await finished_log(probe)
     for event in needs(answer.events, "a run with events"):
         require(isinstance(event, dict) and "type" in event, "a line", "one event", event)
+    as_json = await probe.call(EVENTS, headers={"Accept": "application/json"}, **probe.ids)
+    require(as_json.media_type != NDJSON, "Content-Type for the same URL", "not the other Accept's", NDJSON)
 
 
 @api.core("EXACT", LOG, "The log holds the events that were recorded, in their order.")

@@ -1,5 +1,7 @@
 """Session replay: parameters, pages and filters."""
 
+from contextlib import suppress
+
 from replay_conformance.apis.sessions import (
     FIELDS,
     PARAMETERS,
@@ -11,8 +13,9 @@ from replay_conformance.apis.sessions import (
     steps,
     whole,
 )
+from replay_conformance.cases import json_of
 from replay_conformance.probe import Probe, Subject
-from replay_conformance.verdicts import holds, needs, same
+from replay_conformance.verdicts import Lacks, holds, needs, same
 
 
 @api.core("ABSENT", "Errors", "A session that does not exist is 404.")
@@ -53,8 +56,10 @@ async def defaults(probe: Probe) -> None:
 async def _length(probe: Probe, total_steps: int) -> int:
     """The most events that any answer shows a session to have."""
     beyond = await probe.read(REPLAY, offset=total_steps, limit=1, includeContext=False)
-    totals = await probe.call("getSession", **probe.ids)
-    counted = totals.json.get("eventCount") if totals.ok and totals.media_type == "application/json" else None
+    counted = None
+    with suppress(Lacks):
+        totals = json_of(await probe.call("getSession", **probe.ids))
+        counted = totals.get("eventCount") if isinstance(totals, dict) else None
     return max(total_steps + len(beyond["steps"]), counted if isinstance(counted, int) else 0)
 
 

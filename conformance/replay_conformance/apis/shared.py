@@ -3,6 +3,7 @@
 from hashlib import sha256
 from typing import Any
 
+from replay_conformance import _derived
 from replay_conformance.apis import _stored, every_operation, views
 from replay_conformance.config import APIS as PUBLISHED
 from replay_conformance.credentials import forged
@@ -12,6 +13,7 @@ from replay_conformance.requirements import OUR_READING, Api, Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import holds, needs, require, same
 
+_A_REQUEST = "a request of another check, to judge its answer"
 SHAPE_SECTIONS = {
     "workflows": "4.1 Paged replay",
     "executions": "Execution Details",
@@ -22,15 +24,35 @@ SHAPE_SECTIONS = {
 
 
 def complete(api: Api) -> Api:
-    is_published = api.name in PUBLISHED
-    profile = "core" if is_published else "full"
-    if is_published:
+    is_published = api.name in PUBLISHED and bool(api.read)
+    if not api.requirements:
+        _derived.add_requirements(api)
+        api.on_request = True
+    elif is_published:
         _stored.add(api)
         _add_access(api)
         _add_recording(api)
         views.add(api)
         every_operation.add(api)
+        _add_contract(api, "core")
+        _add_fuzz(api)
+    else:
+        _add_contract(api, "full")
 
+    @api.must(
+        "NO-5XX",
+        "No request gets a 5xx, those that find, record and delete data included.",
+        "core" if is_published or api.on_request else "full",
+    )
+    async def no_server_error(probe: Probe) -> None:
+        needs(probe.data.requests, _A_REQUEST)
+        for exchange in unexpected_server_errors(probe):
+            probe.findings.add(exchange.wrong_status("no 5xx"), exchange)
+
+    return api
+
+
+def _add_contract(api: Api, profile: str) -> None:
     @api.must(
         "CONTRACT",
         "Every answer and every streamed event in these checks is valid by the contract.",
@@ -41,24 +63,9 @@ def complete(api: Api) -> Api:
         if api.read:
             with probe.noting():
                 await probe.call(api.read, **probe.ids)
-        needs(probe.data.requests, "a request of another check, to judge its answer")
+        needs(probe.data.requests, _A_REQUEST)
         for violation, exchange in probe.violations:
             probe.findings.add(violation, exchange)
-
-    if is_published:
-        _add_fuzz(api)
-
-    @api.must(
-        "NO-5XX",
-        "No request gets a 5xx, those that find, record and delete data included.",
-        "core" if api.on_request else profile,
-    )
-    async def no_server_error(probe: Probe) -> None:
-        needs(probe.data.requests, "a request of another check, to judge its answer")
-        for exchange in unexpected_server_errors(probe):
-            probe.findings.add(exchange.wrong_status("no 5xx"), exchange)
-
-    return api
 
 
 def unexpected_server_errors(probe: Probe) -> list[Exchange]:

@@ -1,13 +1,14 @@
 """A thread is its user's alone, and is followed live."""
 
 from replay_conformance import callers, cases
+from replay_conformance._contracts import operations, resolve
 from replay_conformance.apis.threads import EVENTS, api, events, streamed
 from replay_conformance.exchange import Exchange
 from replay_conformance.live import follow
 from replay_conformance.probe import Probe
 from replay_conformance.transport import SAFE_METHODS, Reading
 from replay_conformance.verdicts import needs, same
-from replay_contracts.documents import Operation, operations, resolve
+from replay_contracts.documents import Operation
 
 
 async def _a_run(probe: Probe) -> str:
