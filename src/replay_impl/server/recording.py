@@ -59,7 +59,7 @@ async def commit(
         idempotency = Idempotency(tenant, api, scope, idempotency_key, fingerprint)
     outcome = await services.ledger.append(Append(writes, answer, idempotency, len(body.events)))
     _recorded(api).inc(sum(len(written.hashes) for written in outcome.written))
-    return JsonResponse.from_bytes(outcome.answer, 201)
+    return JsonResponse.from_bytes(outcome.answer)
 
 
 def _receipt(written: Sequence[Written]) -> Encoded[wire.Receipt]:
