@@ -86,6 +86,14 @@ paths:
           schema: {type: string, pattern: '^[a-z]+/[^\u0000-\u001F\u007F-\u009F\u2028\u2029]{1,200}$'}
         - *run
         - {name: against_run, in: query, description: Only this run of the other., schema: {type: string}}
+        - name: ignore
+          in: query
+          description: >-
+            Text that may differ, as a regular expression in Python's syntax. Give it once for each pattern.
+            A match shows as `…`. Patterns that take over 2 seconds in all to match are refused.
+          style: form
+          explode: true
+          schema: {type: array, maxItems: 20, items: {type: string, maxLength: 500}}
         - name: ignore_volatile
           in: query
           description: True takes the times and UUIDs inside texts for no difference.

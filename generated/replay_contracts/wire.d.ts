@@ -2519,6 +2519,7 @@ export type Operations = {
       "against"?: string;
       "run"?: string;
       "against_run"?: string;
+      "ignore"?: (string)[];
       "ignore_volatile"?: boolean;
       "changes_only"?: boolean;
       "offset"?: number;

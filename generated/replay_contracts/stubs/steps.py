@@ -60,6 +60,7 @@ class StepsStubs(PublishedStepsStubs[CallT]):
         against: str | None,
         run: str | None,
         against_run: str | None,
+        ignore: list[str] | None,
         ignore_volatile: bool | None,
         changes_only: bool,
         offset: int,

@@ -131,8 +131,7 @@ def langsmith():
 
 
 def mlflow():
-    os.environ["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"] = f"{os.environ['URL']}/v1/traces"
-    os.environ["OTEL_EXPORTER_OTLP_TRACES_PROTOCOL"] = "http/protobuf"
+    os.environ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf"
     import mlflow
 
     import_module(f"mlflow.{PROVIDER}").autolog()

@@ -1,11 +1,12 @@
 """What of a step counts in a diff: its content, without ids and times."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from hashlib import sha256
 from typing import Any, NamedTuple, assert_never
 
 from replay_contracts import wire
+from replay_impl.apis.steps._ignoring import Ignoring
 from replay_impl.apis.steps.content import content_of
 from replay_impl.apis.steps.tree import Node
 from replay_impl.neutral.facts import present
@@ -18,9 +19,7 @@ ID_OR_TIME = re.compile(
     r"|.*[a-z](Id|Ids|ID|At|Ms|Time|Timestamp)"
 )
 Fields = dict[str, Any]
-Patterns = Sequence[re.Pattern[str]]
 
-IGNORED = "[ignored]"
 _PARENT_CHARACTERS = 200
 # These parameters say whose request it is, and not what it asks.
 _ABOUT_THE_CALLER = (
@@ -124,25 +123,6 @@ def _choice(choice: wire.StepChoice) -> Fields:
     )
 
 
-def without_matches(value: Any, ignored: Patterns) -> Any:
-    """In every text at any depth. A number is ignored where a pattern matches all of it."""
-    if not ignored:
-        return value
-    if isinstance(value, dict):
-        return {key: without_matches(member, ignored) for key, member in value.items()}
-    if isinstance(value, list):
-        return [without_matches(item, ignored) for item in value]
-    if isinstance(value, str):
-        for pattern in ignored:
-            value = pattern.sub(lambda found: IGNORED if found[0] else "", value)
-        return value
-    return (
-        IGNORED
-        if type(value) in (int, float) and any(each.fullmatch(str(value)) for each in ignored)
-        else value
-    )
-
-
 def _messages(content: wire.StepContent) -> list[Fields] | None:
     """Without those that only repeat the system prompt."""
     prompt = content.get("system_prompt")
@@ -209,15 +189,13 @@ def _concurrent(nodes: list[Node]) -> set[int]:
     return found
 
 
-def comparables(nodes: list[Node], ignored: Patterns = ()) -> list[Comparable]:
+def comparables(nodes: list[Node], ignoring: Ignoring | None = None) -> list[Comparable]:
     """The nodes are in tree order."""
     names = {node.row.number: node.row.name[:_PARENT_CHARACTERS] for node in nodes}
-    concurrent = _concurrent(nodes)
+    concurrent, ignoring = _concurrent(nodes), ignoring or Ignoring()
     found = []
     for node in nodes:
         fields = fields_of(node, None if node.row.parent is None else names.get(node.row.parent))
-        fields = without_matches(fields, ignored) | {"status": node.state}
-        found.append(
-            Comparable(node, fields, node.row.number in concurrent, without_matches(node.row.name, ignored))
-        )
+        fields = ignoring.without(fields) | {"status": node.state}
+        found.append(Comparable(node, fields, node.row.number in concurrent, ignoring.without(node.row.name)))
     return found

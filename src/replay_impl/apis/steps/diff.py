@@ -5,15 +5,14 @@ from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from replay_contracts import wire
+from replay_impl.apis.steps._ignoring import Ignoring
 from replay_impl.apis.steps.alignment import Alignment, Pair
 from replay_impl.apis.steps.comparable import (
     ID_OR_TIME,
     Comparable,
     Fields,
-    Patterns,
     comparables,
     without_keys,
-    without_matches,
 )
 from replay_impl.apis.steps.differences import Allowance, field_difference, is_equal
 from replay_impl.apis.steps.paging import next_offset
@@ -72,11 +71,11 @@ def _is_score(row: Row) -> bool:
 class Comparison:
     """Two APIs record different things. Across them, what only one of them has is no difference."""
 
-    def __init__(self, before: Side, after: Side, ignored: Patterns = ()) -> None:
-        self._ignored = ignored
+    def __init__(self, before: Side, after: Side, ignoring: Ignoring | None = None) -> None:
+        self._ignoring = ignoring or Ignoring()
         self._before, self._after = before, after
         self._across_apis = before.key.api != after.key.api
-        old, new = comparables(before.nodes, ignored), comparables(after.nodes, ignored)
+        old, new = comparables(before.nodes, ignoring), comparables(after.nodes, ignoring)
         if self._across_apis:
             old, new = _in_common(old, new), _in_common(new, old)
         self._pairs = list(Alignment(old, new).pairs())
@@ -87,7 +86,10 @@ class Comparison:
         positions = differing if changes_only else range(len(self._pairs))
         allowance = Allowance()
         divergence = self._aligned(self._first_divergence(differing), allowance) if differing else None
-        old, new = (without_matches(_outcome(side), self._ignored) for side in (self._before, self._after))
+        old, new = (
+            self._ignoring.without(_outcome(side)) | {"status": side.unit.status}
+            for side in (self._before, self._after)
+        )
         outcome = self._field_differences(old, new, allowance)
         counts = Counter(self._changes)
         return {

@@ -163,7 +163,7 @@ def field_difference(
             return {"field": field, "words": [], "cut": True}
         return {"field": field, "words": words}
     # Each difference repeats the keys above it, so one long key over a list would be written many times.
-    for_paths = 4096 + 8 * (len(_text(before)) + len(_text(after)))
+    for_paths = 4096 + 4 * (len(_text(before)) + len(_text(after)))
     values: list[wire.ValueDiff] = []
     for value in value_differences(before, after):
         for_paths -= len(value["path"])

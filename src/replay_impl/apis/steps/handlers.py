@@ -10,6 +10,7 @@ from typing_extensions import override
 from replay_contracts import wire
 from replay_contracts.responses import JsonResponse
 from replay_contracts.stubs.steps import StepsStubs
+from replay_impl.apis.steps._ignoring import Ignoring
 from replay_impl.apis.steps.content import value_of
 from replay_impl.apis.steps.diff import Comparison, Side, side_of
 from replay_impl.apis.steps.paging import Selection, next_offset, page_of
@@ -18,7 +19,6 @@ from replay_impl.apis.steps.tree import Node, StepTree, state_of
 from replay_impl.base import clock
 from replay_impl.base.encoded import Encoded, encode
 from replay_impl.base.problems import invalid_parameter, not_found
-from replay_impl.base.volatile import VOLATILE
 from replay_impl.ledger import Stream
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.prices import Prices, configured_prices
@@ -114,6 +114,7 @@ class StepHandlers(StepsStubs[Call]):
         changes_only: bool,
         offset: int,
         limit: int,
+        ignore: list[str] | None = None,
         ignore_volatile: bool | None = None,
     ) -> JsonResponse[wire.Diff]:
         if against is None and against_run is None:
@@ -126,7 +127,7 @@ class StepHandlers(StepsStubs[Call]):
         before = await self._side(call, other_api, other_id, against_run)
 
         def compare() -> JsonResponse[wire.Diff]:
-            comparison = Comparison(before, after, [VOLATILE] if ignore_volatile else [])
+            comparison = Comparison(before, after, Ignoring(ignore or (), volatile=bool(ignore_volatile)))
             return json_response(comparison.page(offset, limit, changes_only=changes_only))
 
         return await asyncio.to_thread(compare)

@@ -1,14 +1,15 @@
 """Where each span of a trace stands among the others. A new leaf is added without arranging all anew."""
 
+from collections import Counter
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from replay_impl.apis.traces._labels import Labelled
-from replay_impl.apis.traces._merging import twin_keys
+from replay_impl.apis.traces._merging import MAX_REPEATS, twin_keys
 from replay_impl.apis.traces.reading import has_tokens
 from replay_impl.apis.traces.span_facts import Placement, answer_of_root, merged_reading, text_of_answer
 from replay_impl.apis.traces.spans import Span
-from replay_impl.apis.traces.summary import MAX_NAME_LENGTH, NO_TIME
+from replay_impl.apis.traces.summary import NO_TIME
 from replay_impl.apis.traces.tree import Node, arrange, tool_name
 from replay_impl.apis.traces.unspanned import ToolResult, results_before
 from replay_impl.neutral.facts import Ref, ToolRequest
@@ -39,6 +40,7 @@ class Layout:
         self._above: dict[Node | None, _Above] = {None: _Above()}
         self._parent_ids: set[str | None] = set()
         self._requests: dict[str, ToolRequest] = {}
+        self._spans_of_call: Counter[str | None] = Counter()
         self._last_call: Node | None = None
         self._last_stated_output: Node | None = None
         self._twin_keys: set[object] = set()
@@ -78,9 +80,14 @@ class Layout:
             depth=node.depth,
             agent=self._above[node].agent,
             extra_usage=node.extra_usage,
-            request=self._requests.get(node.span.reading.tool_call_id or "") if node.kind == "tool" else None,
+            request=self._request_for(node) if node.kind == "tool" else None,
             is_covered=node.is_covered,
         )
+
+    def _request_for(self, tool: Node) -> ToolRequest | None:
+        """None for an id that many spans bear, each of which would repeat the arguments."""
+        call_id = tool.span.reading.tool_call_id or ""
+        return self._requests.get(call_id) if self._spans_of_call[call_id] <= MAX_REPEATS else None
 
     def parent_of(self, node: Node) -> Ref | None:
         return self.refs[node.parent.span.id] if node.parent else None
@@ -106,6 +113,8 @@ class Layout:
             return self._call_affects_others(node)
         if node.kind == "tool" and not self._unspanned_tools.isdisjoint(_names_of_tool(node.span)):
             return True
+        if reading.tool_call_id and self._spans_of_call[reading.tool_call_id] == MAX_REPEATS:
+            return True
         return has_tokens(reading.usage) or reading.usage.cost_usd is not None
 
     def _call_affects_others(self, call: Node) -> bool:
@@ -125,7 +134,7 @@ class Layout:
         shown = node.merged_into or node
         self.refs[span.id] = Ref("call" if shown.kind in ("model", "tool") else "step", shown.span.id)
         above = self._above[node] = _Above(
-            agent=reading.agent[:MAX_NAME_LENGTH] if reading.agent else outer.agent,
+            agent=reading.agent or outer.agent,
             is_model=outer.is_model or reading.kind == "model",
             has_tokens=outer.has_tokens or has_tokens(reading.usage),
             has_cost=outer.has_cost or reading.usage.cost_usd is not None,
@@ -141,6 +150,7 @@ class Layout:
             self._last_stated_output = _later(node, self._last_stated_output)
         if node.kind == "tool":
             self._spanned_tools.update(_names_of_tool(span))
+            self._spans_of_call[reading.tool_call_id] += 1
         if reading.kind == "model":
             self._twin_keys.update(twin_keys(span).offered)
         if _is_model_call(node) and not above.is_score and reading.purpose != "embedding":

@@ -14,6 +14,8 @@ from replay_impl.apis.traces.attributes import Fields, plain, plain_members
 from replay_impl.apis.traces.conventions import genai, read_span
 from replay_impl.apis.traces.reading import Occurrence, Reading, SpanContent
 from replay_impl.apis.traces.summary import (
+    MAX_ID_LENGTH,
+    MAX_NAME_LENGTH,
     control_flow,
     has_error_status,
     is_score,
@@ -128,6 +130,7 @@ class SpanRecords:
         content = SpanContent(span["name"], attributes, [each.occurrence for each in moments], self._repeats)
         known = read_span(content)
         reading = known or Reading(kind="step", attributes=values or None)
+        reading.agent = reading.agent and reading.agent[:MAX_NAME_LENGTH]  # All inside it repeat this.
         start = start_of(span)
         if reading.kind == "model" and reading.first_token_ms is None and (moments or reading.first_token_at):
             reading.first_token_ms = _first_token_ms(reading, moments, start)
@@ -136,7 +139,7 @@ class SpanRecords:
         return Span(
             id=span["spanId"],
             parent_id=span.get("parentSpanId"),
-            name=span["name"] or span["spanId"],
+            name=span["name"][:MAX_ID_LENGTH] or span["spanId"],
             start=start,
             end=max(start, int(span["endTimeUnixNano"])),
             place=place,
