@@ -1,4 +1,5 @@
 import resource
+import secrets
 from contextlib import ExitStack
 
 import psutil
@@ -45,11 +46,12 @@ def test_a_full_disk_is_503_and_heals(tmp_path):
     with Server(tmp_path) as server:
         client, process = Client(server), psutil.Process(server.process.pid)
         record(client, "run", frames(1))
+        large = [frame(delta=secrets.token_hex(2_000_000))]
         process.rlimit(resource.RLIMIT_FSIZE, (1_000_000, resource.RLIM_INFINITY))
-        assert record(client, "run", [frame(delta="a" * 2_000_000)], 503)["code"] == "database_unavailable"
+        assert record(client, "run", large, 503)["code"] == "database_unavailable"
         assert streamed(client, "run") == frames(1)
         process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
-        assert record(client, "run", [frame(delta="a" * 2_000_000)])["first_sequence"] == 2
+        assert record(client, "run", large)["first_sequence"] == 2
 
 
 def test_a_locked_stream_holds_up_no_other(tmp_path, postgres):
