@@ -111,7 +111,7 @@ def test_compact_returns_the_space_and_leaves_no_deleted_text(deployment, reques
     assert "Compacted the database from" in replay(deployment, "compact").stdout
     size_after, found_after = look()
     assert (found_before, found_after) == (True, False)
-    assert size_after < size_before - len(noise)
+    assert size_after < size_before - len(noise) / 2  # It was stored compressed.
     assert ids(client, q="winds") == ["kept"]
     record_output(client, "later", "more winds")
     replay(deployment, "verify")
