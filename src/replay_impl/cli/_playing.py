@@ -12,6 +12,7 @@ from typing import Any
 
 from replay_contracts.names import Api
 from replay_impl.base.problems import SetupError, brief
+from replay_impl.cli._flags import Place
 from replay_impl.cli.terminal import count, printable, say
 from replay_impl.playback import _report as report
 from replay_impl.playback._command import run_command, wait_for_interrupt
@@ -36,18 +37,18 @@ class PlayOptions:
     max_live_calls: int
     live_tools: bool
     record: bool
+    passes_token: bool
+    """False where REPLAY_TOKEN was given to fetch the recordings, and not for the command."""
     is_paced: bool
     json_file: Path | None
 
 
-def find_recordings(
-    settings: Settings, tenant: str, given: Sequence[str], conversation: str | None
-) -> list[PlayedRecording]:
+def find_recordings(place: Place, given: Sequence[str], conversation: str | None) -> list[PlayedRecording]:
     """With files or names, a conversation selects among them. Without, it is looked up."""
     names = [name for name in given if _is_stored(name)]
     found = [each for name in given if name not in names for each in read_file(Path(name))]
     if names or not given:
-        export = asyncio.run(_export(settings, tenant, names, None if given else conversation))
+        export = asyncio.run(_export(place, names, None if given else conversation))
         found += read_export(iter(export), "the ledger") if export else []
     if given and conversation is not None:
         found = [each for each in found if each.conversation == conversation]
@@ -64,15 +65,26 @@ def _is_stored(name: str) -> bool:
     )
 
 
-async def _export(
-    settings: Settings, tenant: str, names: Sequence[str], conversation: str | None
-) -> list[bytes]:
+async def _export(place: Place, names: Sequence[str], conversation: str | None) -> list[bytes]:
+    if names and not place.server_url():
+        return await _export_from_ledger(place, names)
+    from replay_impl.cli._source import open_source
+
+    async with open_source(place) as source:
+        if conversation:
+            rows = source.rows("listRecordings", "recordings", 0, conversation=conversation)
+            names = list({f"{row['api']}/{row['id']}": None async for row in rows})
+        return [chunk for name in names async for chunk in source.export(name)]
+
+
+async def _export_from_ledger(place: Place, names: Sequence[str]) -> list[bytes]:
+    """A local source would load the whole server, and a play must start quickly."""
     from replay_impl.apis.ledger.opening import configured_ledger
     from replay_impl.cli.streams import Selection
     from replay_impl.ledger import archive
 
-    async with configured_ledger(settings, create=False) as ledger:
-        streams = Selection(tenant, names=names).streams(ledger, "Reading")
+    async with configured_ledger(place.settings(), create=False, upgrade=False) as ledger:
+        streams = Selection(place.tenant, names=names).streams(ledger, "Reading")
         return [chunk async for chunk in archive.export(ledger, streams)]
 
 
@@ -102,9 +114,10 @@ def _run(play: Play, options: PlayOptions) -> report.PlayReport:
     _announce(play)
     with PlayServer() as server:
         server.play = play
-        end = run_command(
-            options.command, {**os.environ, **server.variables(os.environ, record=options.record)}
-        )
+        environment = {**os.environ, **server.variables(os.environ, record=options.record)}
+        if not options.passes_token:
+            environment.pop("REPLAY_TOKEN", None)
+        end = run_command(options.command, environment)
     return report.PlayReport(play, end.status, is_interrupted=end.is_interrupted)
 
 

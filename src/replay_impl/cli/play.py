@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from replay_impl.auth.principal import LOCAL_TENANT
 from replay_impl.base.problems import SetupError
-from replay_impl.cli.options import DatabaseUrl, DataDir, Tenant, settings_from
+from replay_impl.cli._flags import Place, Url
+from replay_impl.cli.options import DatabaseUrl, DataDir, OptionalTenant
 
 __all__ = ["add_play"]
 
@@ -82,9 +82,10 @@ def _play(
     json_file: Annotated[
         Path | None, typer.Option("--json", metavar="FILE", help="Write the report here too.")
     ] = None,
-    tenant: Tenant = LOCAL_TENANT,
+    tenant: OptionalTenant = None,
     data_dir: DataDir = None,
     database_url: DatabaseUrl = None,
+    url: Url = None,
 ) -> None:
     """Run a command again, and answer its model calls from a recording. Its tools really run.
 
@@ -101,7 +102,7 @@ def _play(
         raise SetupError("Put the command to run after --, or pass --check or --serve.")
     if json_file and not json_file.parent.is_dir():
         raise SetupError(f"There is no folder {json_file.parent} to write {json_file.name} in.")
-    settings = settings_from(data_dir=data_dir, database_url=database_url)
+    place = Place(tenant, data_dir, database_url, url)
     options = PlayOptions(
         command=command,
         check=check,
@@ -112,8 +113,9 @@ def _play(
         max_live_calls=max_live_calls,
         live_tools=live_tools,
         record=record,
+        passes_token=record or not place.server_url(),
         is_paced=pace is _Pace.recorded,
         json_file=json_file,
     )
-    found = find_recordings(settings, tenant, recordings or [], conversation)
-    raise typer.Exit(play_recordings(settings, found, options))
+    found = find_recordings(place, recordings or [], conversation)
+    raise typer.Exit(play_recordings(place.settings(), found, options))

@@ -7,7 +7,7 @@ from typing import Literal
 
 from replay_impl.base.problems import brief
 from replay_impl.playback._gaps import sender_of
-from replay_impl.playback._items import Item, Question
+from replay_impl.playback._items import Item, Items, Question
 from replay_impl.playback._matching import Mismatch, mismatches_beside_items
 from replay_impl.playback._script import Script, ScriptedCall
 from replay_impl.playback._tolerance import Bindings, Value, replaced
@@ -112,15 +112,11 @@ class Explainer:
         return next(self._mismatches(recorded, asked), None) is None
 
     def _mismatches(self, recorded: Question, asked: Question) -> Iterator[Mismatch]:
-        from replay_impl.apis.steps.differences import blocks
-
         before, after = self._tolerance.loose(recorded.items), self._tolerance.loose(asked.items)
-        for block in blocks(before, after, in_place=True):
-            if not block.is_same:
-                for old, new in zip_longest(block.before, block.after):
-                    old_item = None if old is None else recorded.items[old]
-                    new_item = None if new is None else asked.items[new]
-                    yield from self._of_items(old_item, new_item, old if new is None else new)
+        for old, new in _unequal_places(before, after):
+            old_item = None if old is None else recorded.items[old]
+            new_item = None if new is None else asked.items[new]
+            yield from self._of_items(old_item, new_item, (old if new is None else new) or 0)
         conflict = (
             self._bindings.conflict(self._bindings.pairs(recorded.items, asked.items))
             if before == after
@@ -159,6 +155,17 @@ class Explainer:
             yield f"If that change is meant, pass --allow {mismatch.allowance}."
         if mismatch.expected.count(MASKED) > mismatch.actual.count(MASKED):
             yield "The recording was masked. Set REPLAY_MASK as it was on the server."
+
+
+def _unequal_places(before: Items, after: Items) -> Iterator[tuple[int | None, int | None]]:
+    from replay_impl.apis.steps.differences import blocks
+
+    if [item[:2] for item in before] == [item[:2] for item in after]:
+        yield from ((place, place) for place, item in enumerate(before) if item != after[place])
+        return
+    for block in blocks(before, after, in_place=True):
+        if not block.is_same:
+            yield from zip_longest(block.before, block.after)
 
 
 def _is_of_one_sort(recorded: Question, asked: Question) -> bool:

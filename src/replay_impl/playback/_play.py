@@ -52,7 +52,7 @@ class Play:
         first_live = live.first_call(script) if live else None
         self._not_to_play = set(script.models[script.models.index(first_live) :] if first_live else ())
         askable = [call for call in script.models if call.question.items and not call.was_retried]
-        self._models = Matcher(askable, script.tolerance, self.bindings)
+        self.models = Matcher(askable, script.tolerance, self.bindings)
         self._tools = Matcher(script.tools, script.tolerance, self.bindings)
         self._explainer = Explainer(script, self.bindings)
         self._failures: dict[object, ScriptedCall] = {}
@@ -67,7 +67,7 @@ class Play:
         """None where the play goes live."""
         as_sent = dialect.questions(request)
         versions = [self.script.tolerance.comparable(question) for question in as_sent]
-        match = next(filter(None, map(self._models.find, versions)), None)
+        match = next(filter(None, map(self.models.find, versions)), None)
         if match is None:
             return self._unmatched(dialect.provider, versions)
         call = match[0]
@@ -86,7 +86,7 @@ class Play:
             hints = ["If that change is meant, delete the file, and the next play writes it anew."]
             pinned = Divergence("pinned", summary, call.recording.name, call.step, differences, hints)
             return self._diverge(dialect.provider, pinned)
-        self._use(self._models, match)
+        self._use(self.models, match)
         if call.ended.failed:
             status = status_of_failure(call.ended)
             if status in RETRIED_STATUSES or status >= 500:

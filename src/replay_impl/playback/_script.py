@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from replay_impl.apis.traces.messages import read_request, read_response
-from replay_impl.base import jsontext
 from replay_impl.neutral import facts
 from replay_impl.neutral.rows import Row
 from replay_impl.neutral.texts import as_text, parsed_json
@@ -27,6 +26,7 @@ from replay_impl.playback._recordings import PlayedRecording
 from replay_impl.playback._tolerance import Tolerance
 
 _WHOLE_MEDIA = re.compile(r"https?://\S+|[A-Za-z0-9+/]{32,}=*")
+_REQUEST_KEYS = ("messages", "input", "contents", "prompt")
 _SESSION_KEYS = {"toolCalls": "tool_calls", "toolCallId": "tool_call_id"}
 
 
@@ -191,8 +191,8 @@ def _messages_of(call: ScriptedCall) -> list[Json]:
         given = [
             {_SESSION_KEYS.get(key, key): value for key, value in each.items()} for each in objects_in(given)
         ]
-    elif isinstance(given, dict):
-        given = jsontext.dumps(given).decode()
+    elif isinstance(given, dict) and given.keys().isdisjoint(_REQUEST_KEYS):
+        return []  # The input of a step, and not a request to its model.
     messages = [message.to_neutral() for message in read_request(given)]
     if call.began.system_prompt and not any(message["role"] == "system" for message in messages):
         messages.insert(0, {"role": "system", "content": call.began.system_prompt})
