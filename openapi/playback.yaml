@@ -299,6 +299,7 @@ components:
       properties:
         outcome: {type: string, enum: [result, error, live], description: '`live` tells the caller to run the tool.'}
         result: {description: What the tool gave.}
+        text: {type: string, description: 'The result as it was written, for a tool that returns text.'}
         message: {type: string, description: The error's message.}
         error_type: {type: string, description: 'The name of the error''s class, where it was recorded.'}
     TurnRequest:

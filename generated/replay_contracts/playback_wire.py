@@ -160,6 +160,7 @@ class ResponsesRequest(TypedDict):
 class ToolOutcome(TypedDict):
     outcome: Literal["result", "error", "live"]
     result: NotRequired[Any]
+    text: NotRequired[str]
     message: NotRequired[str]
     error_type: NotRequired[str]
 

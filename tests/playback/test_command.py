@@ -17,6 +17,7 @@ from tests.support.traces import new_trace_id, send
 
 EXAMPLE = ROOT / "examples" / "playback" / "refund.ndjson"
 AGENT = [sys.executable, "-S", str(EXAMPLE.with_name("agent.py"))]
+ANSWER = "I am sorry about the kettle. 24.90 is on its way back to you."
 HELLO = user("Hello.")
 ASK = """
 import json, os, sys, urllib.request as r
@@ -46,10 +47,7 @@ def test_the_example_plays_from_its_export_alone(home, capfd):
     told = replay(home, "play", EXAMPLE, "--json", "report.json", "--", *AGENT).stderr
     report = json.loads((home.folder / "report.json").read_text())
     ticket = report["substitutions"][1]["played"]
-    assert (
-        capfd.readouterr().out
-        == f"Refunding 24.90 on ticket {ticket}.\nI am sorry about the kettle. 24.90 is on its way back to you.\n"
-    )
+    assert capfd.readouterr().out == f"Refunding 24.90 on ticket {ticket}.\n{ANSWER}\n"
     assert told.splitlines()[0].endswith(
         "will really run, unless they are wrapped with `recorded`: open_ticket, refund."
     )

@@ -113,7 +113,8 @@ def test_the_example_passes():
 
 
 def test_a_run_that_does_not_use_it_imports_only_the_hooks(tmp_path):
-    test = "import sys\ndef test_it():\n    print('HAS', *sorted(name for name in sys.modules if name.startswith('replay')))"
+    ours = "sorted(name for name in sys.modules if name.startswith('replay'))"
+    test = f"import sys\ndef test_it():\n    print('HAS', *{ours})"
     (tmp_path / "test_it.py").write_text(test)
     imported = re.search("^HAS (.*)", run_pytest(tmp_path, "-p", "no:hypothesispytest"), re.M)[1]
     assert imported == "replay_impl replay_impl._pytest_plugin replay_impl.released"

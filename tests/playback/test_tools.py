@@ -108,6 +108,15 @@ def test_async_tools_models_and_a_frameworks_context(play):
     assert asyncio.run(pay_out(RunContext("ada"), "s-1", Receipt(number=1))) == Receipt(number=2)
 
 
+def test_a_tool_that_returns_text_gets_its_own_bytes(play):
+    @recorded
+    def price() -> str:
+        raise AssertionError("It ran.")
+
+    play(tool_span(1, "price", None, '{"total":  1.10}'))
+    assert price() == '{"total":  1.10}'
+
+
 @pytest.mark.parametrize("runs_tools", [False, True])
 def test_in_a_live_play_it_runs_only_if_asked(play, runs_tools):
     environment = {"OPENAI_BASE_URL": "http://127.0.0.1:9", "OPENAI_API_KEY": "unused"}
@@ -141,7 +150,8 @@ test("a refund", async () => {
   const answer = await fetch(`${process.env.OPENAI_BASE_URL}/chat/completions`, { method: "POST", body });
   assert.equal((await answer.json()).choices[0].message.content, "Yes.");
   await assert.rejects(refund({ order: "B" }), { name: "RangeError", message: "Too late." });
-  await refund({ order: process.env.ORDER }, { toolCallId: "c" }).then((got) => assert.deepEqual(got, { n: 2 }), () => {});
+  const got = await refund({ order: process.env.ORDER }, { toolCallId: "c" }).catch(() => "swallowed");
+  assert.deepEqual(got, process.env.ORDER === "A" ? { n: 2 } : "swallowed");
 });
 """
 

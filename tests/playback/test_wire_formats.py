@@ -61,7 +61,9 @@ def test_chat_completions(stage, streams):
 
 @both_ways
 def test_each_choice_and_a_refusal(stage, streams):
-    choices = json.dumps([said("At noon."), said(None, refusal="I cannot say.")])
+    choices = json.dumps(
+        [said("At noon.", finish_reason="stop"), said(None, refusal="I cannot say.", finish_reason="stop")]
+    )
     stage.play(model_span(1, ASKED, more={"gen_ai.output.messages": choices}))
     answers = [(each.message.content, each.message.refusal) for each in chat(stage, streams, n=2).choices]
     assert answers == [("At noon.", None), (None, "I cannot say.")]
@@ -137,7 +139,10 @@ def test_embeddings(stage, encoding):
         "[-berth-]{+keel+}"
         in failure_of(stage.openai.embeddings.create, model="small", input=["tide", "keel"]).message
     )
-    answer = stage.openai.embeddings.create(model="small", input=["tide", "berth"], **encoding)
+    # The SDK's strict check refuses the base64 that the SDK itself asks for.
+    with type(stage.openai)(base_url=f"{stage.url}/v1", api_key="none") as lenient:
+        client = stage.openai if encoding else lenient
+        answer = client.embeddings.create(model="small", input=["tide", "berth"], **encoding)
     assert [each.embedding for each in answer.data] == [[0.5, -1.0], [0.25, 2.0]]
 
 

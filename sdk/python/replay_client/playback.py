@@ -123,7 +123,7 @@ def _ask(url: str, question: bytes) -> dict[str, Any] | None:
 def _given(tool: Any, outcome: dict[str, Any]) -> Any:
     if outcome["outcome"] == "error":
         raise _error(tool, outcome.get("error_type", ""), outcome["message"])
-    return _as_returned(tool, outcome.get("result"))
+    return _as_returned(tool, outcome["result"], outcome["text"])
 
 
 def _error(tool: Any, error_type: str, message: str) -> Exception:
@@ -140,14 +140,14 @@ def _error(tool: Any, error_type: str, message: str) -> Exception:
     return RecordedToolError(message)
 
 
-def _as_returned(tool: Any, result: Any) -> Any:
+def _as_returned(tool: Any, result: Any, text: str) -> Any:
     """A recording holds JSON or text, and the tool's annotation says what that was."""
     try:
         kind = get_type_hints(tool).get("return")
     except (NameError, TypeError):
         return result
-    if kind is str and not isinstance(result, str):
-        return "" if result is None else json.dumps(result, ensure_ascii=False)
+    if kind is str:
+        return text
     if kind in (int, float, bool) and isinstance(result, str):
         try:
             return json.loads(result.lower())

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import AsyncIterator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from replay_contracts import playback_wire, wire
 from replay_impl.apis.threads.client.reader import Reader
@@ -21,16 +21,19 @@ from replay_impl.playback._dialect import EVENT_STREAM, HttpReply, pieces
 from replay_impl.playback._items import arguments_text
 from replay_impl.playback._recordings import PlayedRecording
 from replay_impl.playback._script import Script, ScriptedCall
+from replay_impl.recording._older_shapes import in_todays_shape
 
-Timed = tuple[int, wire.ThreadEvent]
-"""An event and its recorded time."""
+
+class TimedEvent(NamedTuple):
+    time: int
+    event: wire.ThreadEvent
 
 
 @dataclass
 class AgentTurn:
     recording: PlayedRecording
     question: str = ""
-    events: list[Timed] = field(default_factory=list)
+    events: list[TimedEvent] = field(default_factory=list)
 
 
 class AgentPlay:
@@ -49,18 +52,18 @@ class AgentPlay:
         else:
             message = f"The recording ends after turn {number}. A new threadId starts it again."
             events = [
-                (0, _start()),
-                (0, {"type": "RUN_ERROR", "message": message, "code": "replay_diverged"}),
+                TimedEvent(0, _start()),
+                TimedEvent(0, {"type": "RUN_ERROR", "message": message, "code": "replay_diverged"}),
             ]
         return HttpReply(200, self._frames(events, request), EVENT_STREAM)
 
     async def _frames(
-        self, events: Sequence[Timed], request: playback_wire.TurnRequest
+        self, events: Sequence[TimedEvent], request: playback_wire.TurnRequest
     ) -> AsyncIterator[bytes]:
         began = time.monotonic()
         for recorded, event in events:
             if self._is_paced:
-                await asyncio.sleep(began + (recorded - events[0][0]) / 1e6 - time.monotonic())
+                await asyncio.sleep(began + (recorded - events[0].time) / 1e6 - time.monotonic())
             data: bytes = as_stock(encode(event), event, request["threadId"], with_input=False)[1]
             if event["type"] in ("RUN_STARTED", "RUN_FINISHED"):
                 data = jsontext.dumps(jsontext.members(data) | {"runId": request["runId"]})
@@ -88,7 +91,8 @@ def _recorded_turns(thread: PlayedRecording) -> list[AgentTurn]:
     turns: list[AgentTurn] = []
     reader, goes_on, users_messages = Reader(), False, set()
     for record in thread.records:
-        for event in reader.read(jsontext.loads(record.data), record.sequence).frames:
+        stored = jsontext.loads(in_todays_shape("threads", record.data))
+        for event in reader.read(stored, record.sequence).frames:
             fields: dict[str, Any] = dict(event)
             if event["type"] == "RUN_STARTED" and not goes_on:
                 asked = [each for each in input_messages(event) if each["role"] == "user"]
@@ -105,10 +109,14 @@ def _recorded_turns(thread: PlayedRecording) -> list[AgentTurn]:
                 turns[-1].question += fields.get("delta") or ""
             else:
                 own_time = time_of(event)
-                turns[-1].events.append((record.recorded_at if own_time is None else own_time, event))
+                turns[-1].events.append(
+                    TimedEvent(record.recorded_at if own_time is None else own_time, event)
+                )
     if turns and reader.order.run:
         message = "The recording ends before this run did."
-        turns[-1].events.append((0, {"type": "RUN_ERROR", "message": message, "code": "replay_unplayable"}))
+        turns[-1].events.append(
+            TimedEvent(0, {"type": "RUN_ERROR", "message": message, "code": "replay_unplayable"})
+        )
     return turns
 
 
@@ -145,13 +153,15 @@ def _is_a_reply(previous: ScriptedCall, call: ScriptedCall) -> bool:
 
 def _made_turn(calls: Sequence[ScriptedCall]) -> AgentTurn:
     ran = Counter(call.row.name for call in calls if call.row.kind == "tool")
-    events: list[Timed] = []
+    events: list[TimedEvent] = []
     for call in calls:
         start, end = call.row.true_start, (call.row.ended or call.row.began).place.time
         if call.row.kind == "tool":
-            events += [(start, event) for event in _tool_call(call.own_id, call.row.name, call.began.input)]
+            events += [
+                TimedEvent(start, event) for event in _tool_call(call.own_id, call.row.name, call.began.input)
+            ]
             if not call.ended.cancelled:
-                events.append((end, _tool_result(call)))
+                events.append(TimedEvent(end, _tool_result(call)))
             continue
         said = list(_said(call))
         for place, asked in enumerate(call.choices[0].calls):
@@ -159,12 +169,17 @@ def _made_turn(calls: Sequence[ScriptedCall]) -> AgentTurn:
             if ran[asked.name] < 0:  # It ran nowhere in this turn, as a front end's own tool.
                 said += _tool_call(f"{call.own_id}-{place}", asked.name, asked.arguments)
         first = min(start + round((call.ended.first_token_ms or 0) * 1000), end)
-        events += [(first + (end - first) * place // len(said), event) for place, event in enumerate(said, 1)]
+        events += [
+            TimedEvent(first + (end - first) * place // len(said), event)
+            for place, event in enumerate(said, 1)
+        ]
     began, last = calls[0].row.true_start, calls[-1]
     asked_items = [item for call in calls[:1] for item in call.question.items if item.kind == "user"]
-    ending = max((moment for moment, _ in events), default=began), _ending(last)
+    ending = TimedEvent(max((each.time for each in events), default=began), _ending(last))
     return AgentTurn(
-        calls[0].recording, asked_items[-1].text if asked_items else "", [(began, _start()), *events, ending]
+        calls[0].recording,
+        asked_items[-1].text if asked_items else "",
+        [TimedEvent(began, _start()), *events, ending],
     )
 
 

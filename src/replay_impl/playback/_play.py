@@ -6,6 +6,7 @@ from typing import Any
 
 from replay_contracts import playback_wire as wire
 from replay_impl.base import jsontext
+from replay_impl.neutral.facts import as_written
 from replay_impl.playback._chat import ChatDialect, EmbeddingsDialect
 from replay_impl.playback._dialect import (
     EVENT_STREAM,
@@ -148,10 +149,8 @@ class Play:
     def _outcome(self, call: ScriptedCall) -> wire.ToolOutcome:
         ended, new_of = call.ended, self.bindings.new_of
         if not ended.failed:
-            return {
-                "outcome": "result",
-                "result": self.script.tolerance.rewritten(ended.output, new_of, in_json=True),
-            }
+            result = self.script.tolerance.rewritten(ended.output, new_of, in_json=True)
+            return {"outcome": "result", "result": result, "text": self._rewrite(as_written(ended.output))}
         outcome: wire.ToolOutcome = {"outcome": "error", "message": self._rewrite(ended.error or "")}
         if ended.error_type:
             outcome["error_type"] = ended.error_type

@@ -37,7 +37,9 @@ async def chat(customer):
         asked["response_format"] = {"type": "json_schema", "json_schema": VERDICT}
     said = []
     if "embed" in WAY:
-        embedded = await client.embeddings.create(model="text-embedding-3-small", input=[customer, "refund"])
+        embedded = await AsyncOpenAI().embeddings.create(
+            model="text-embedding-3-small", input=[customer, "refund"]
+        )
         said += [each.embedding for each in embedded.data]
     while True:
         if "stream" in WAY:
