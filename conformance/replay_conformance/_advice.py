@@ -8,9 +8,7 @@ from replay_conformance.results import ABSENT, Report, Result
 LOAD = "Load the files of `replay-conformance fixtures DIR`, or have --allow-writes record them"
 NAME_APIS = "Name the APIs that this server has, with --api"
 # A need that is none of these is one of data, which the fixtures have.
-NOT_DATA = re.compile(
-    "--config|seed_command|credential|token|to pass|to get this far|holds still|deployment|contracts"
-)
+NOT_DATA = re.compile("--config|seed_command|credential|token|holds still|deployment")
 
 
 def _action(report: Report, result: Result, need: str) -> str:
@@ -19,11 +17,13 @@ def _action(report: Report, result: Result, need: str) -> str:
         return f"Give {flag[0]}"
     if api.lacks_fixtures and ("fixture" in need or not NOT_DATA.search(need)):
         return LOAD
-    return f"Give it {need}"
+    return f"Give it {need.partition(', for ')[0]}"
 
 
 def _can_be_met(need: str) -> bool:
-    return need != ABSENT and not need.endswith("these contracts do not have")
+    return need != ABSENT and not need.endswith(
+        ("contracts do not have", "this far", "to pass", "server lacks")
+    )
 
 
 def next_action(report: Report) -> str:

@@ -92,6 +92,8 @@ def failures(case: Any, exchange: Exchange, names: tuple[str, ...]) -> list[Mism
 
 
 def _mismatch(failure: Any, exchange: Exchange) -> Mismatch:
-    seen = f"{exchange.status} {show(exchange.body)}: {show(failure.message.encode(errors='replace'))}"
+    said = getattr(failure, "validation_message", failure.message)
+    place = "".join(f"/{step}" for step in getattr(failure, "instance_path", ()))
+    seen = f"{place} {show(said.encode(errors='replace'))}, in {exchange.summary}".lstrip()
     rule = "/".join(map(str, getattr(failure, "schema_path", ())))
     return Mismatch(failure.title, "an answer within the contract", seen, rule)

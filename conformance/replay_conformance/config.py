@@ -44,6 +44,8 @@ class ApiConfig(msgspec.Struct, forbid_unknown_fields=True):
     """By a fixture's name, the id that it got, on a server that chooses ids itself."""
     arguments: dict[str, str | int | float | bool] = {}
     """For an API with no written requirements, values of its parameters by their names."""
+    may_send: list[str] = []
+    """Of such an API, the operations that may be sent although they change what the suite did not make."""
 
 
 class OAuth(msgspec.Struct, forbid_unknown_fields=True):
@@ -102,9 +104,12 @@ class Config(msgspec.Struct, forbid_unknown_fields=True, dict=True):
         if not self.contracts:
             return bundled()
         try:
-            return HeldContracts(load(Path(self.contracts)).document)
+            held = HeldContracts(load(Path(self.contracts)).document)
         except ContractError as error:
             raise CannotTest(str(error)) from None
+        if not held.operations:
+            raise CannotTest(f"{self.contracts} has no operation under `paths`.")
+        return held
 
     @property
     def full(self) -> bool:

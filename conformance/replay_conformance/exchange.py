@@ -3,14 +3,16 @@
 import json
 import re
 import shlex
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from replay_conformance.verdicts import Lacks, Mismatch, show
 
 SSE, NDJSON = "text/event-stream", "application/x-ndjson"
 MAX_CURL_BODY = 20_000
+_Shape = TypeVar("_Shape")
 
 
 def parse_json(text: bytes, what: str) -> Any:
@@ -97,6 +99,10 @@ class Exchange:
     @cached_property
     def json(self) -> Any:
         return parse_json(self.body, "the body")
+
+    def json_as(self, shape: Callable[..., _Shape]) -> _Shape:
+        """The same, for the type checker to know as a generated type. The contract's check validates it."""
+        return cast(_Shape, self.json)
 
     @cached_property
     def events(self) -> list[Any]:

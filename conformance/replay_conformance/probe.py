@@ -18,6 +18,7 @@ from replay_conformance.findings import Findings
 from replay_conformance.shapes import shapes
 from replay_conformance.transport import SAFE_METHODS, Reading, Transport
 from replay_conformance.verdicts import Lacks, Mismatch, Unanswered, needs
+from replay_contracts import wire
 from replay_contracts.documents import Operation
 
 OWN_PREFIX = "conformance-"
@@ -64,7 +65,7 @@ class Subject:
     """The id that its events were made for, if the server chose another."""
 
     @classmethod
-    def of_stream(cls, ids: dict[str, str], stream: dict[str, Any]) -> "Subject":
+    def of_stream(cls, ids: dict[str, str], stream: wire.StreamHead) -> "Subject":
         """From an entry of the ledger's list."""
         return cls(ids, finished=stream["status"] not in ("queued", "running"), size=stream["last_sequence"])
 
@@ -273,13 +274,17 @@ class Probe:
             raise Lacks(f"{wanted.method} {wanted.path}, which answered {exchange.summary}")
         return exchange.expect()
 
-    async def stored_streams(self) -> list[Any]:
+    async def stored_streams(self) -> list[wire.StreamHead]:
         """Streams worth reading, best first: finished, and not tiny or huge. Empty with no ledger API."""
         if "listStreams" not in in_use().operations:
             return []
         exchange = await self.call("listStreams", api=self.api, limit=200)
         try:
-            streams = [s for s in exchange.expect().json["streams"] if not s["id"].startswith(OWN_PREFIX)]
+            streams = [
+                s
+                for s in exchange.expect().json_as(wire.StreamPage)["streams"]
+                if not s["id"].startswith(OWN_PREFIX)
+            ]
             return sorted(
                 streams,
                 key=lambda s: (
@@ -291,7 +296,7 @@ class Probe:
         except (Mismatch, LookupError, TypeError):
             return []
 
-    async def upload(self, filename: str, content: bytes) -> Any:
+    async def upload(self, filename: str, content: bytes) -> wire.StorageObject:
         needs(self.config.allow_writes, "--allow-writes")
         filename = f"{self.prefix}-{filename}"
         head = f'--{self.prefix}\r\nContent-Disposition: form-data; name="file"; filename="{filename}"\r\n'
@@ -299,7 +304,9 @@ class Probe:
             f"{head}Content-Type: text/csv\r\n\r\n".encode() + content + f"\r\n--{self.prefix}--\r\n".encode()
         )
         headers = {"Content-Type": f"multipart/form-data; boundary={self.prefix}"}
-        stored = (await self.extension("uploadObject", body=form, headers=headers, valid=False)).json
+        stored = (await self.extension("uploadObject", body=form, headers=headers, valid=False)).json_as(
+            wire.StorageObject
+        )
         self.own_object(stored["object_id"])
         return stored
 

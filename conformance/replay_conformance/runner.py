@@ -131,6 +131,8 @@ class Runner:
             findings.take_faults_of(on_theirs.get(requirement.id, Findings()))
             if findings.misshapen and contract and requirement is not contract:
                 findings.found, findings.blocked_by = {}, contract.id
+            if findings.unanswered and silences:
+                findings.found, findings.blocked_by = {}, self.report.results[-silences].requirement.id
             result = self._result(requirement, findings)
             result.seconds = time.monotonic() - started
             self._add(result)

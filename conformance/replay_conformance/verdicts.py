@@ -3,10 +3,11 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 MAX_SHOWN = 400
 MAX_TEXT_SHOWN = 100
+_Found = TypeVar("_Found")
 
 
 class Mismatch(Exception):
@@ -130,7 +131,12 @@ def _list_differences(seen: list[Any], expected: list[Any], what: str, *, exact:
     yield Mismatch(what, f"{len(expected)} items", text, "fewer" if len(seen) < len(expected) else "more")
 
 
-def near(seen: float, expected: float, what: str, within: float = 1e-6) -> None:
+def field_names(shape: object, *names: str) -> tuple[str, ...]:
+    """These names, which the type checker holds to the fields of a generated type."""
+    return names
+
+
+def near(seen: float | None, expected: float, what: str, within: float = 1e-6) -> None:
     close = isinstance(seen, int | float) and abs(seen - expected) <= within
     require(close, what, show(round(expected, 9)), seen)
 
@@ -144,7 +150,7 @@ def rising(values: list[Any], what: str, *, strictly: bool = True) -> None:
         )
 
 
-def needs(found: Any, what: str) -> Any:
+def needs(found: _Found | None, what: str) -> _Found:
     if not found:
         raise Lacks(what)
     return found

@@ -1,6 +1,7 @@
 """The checks of the requirements that follow from a contract. Each has its requirement's name."""
 
 from contextlib import suppress
+from typing import Any
 
 from replay_conformance import _contracts, _generation, callers, cases
 from replay_conformance._derived.visitor import Sent, Visitor
@@ -31,7 +32,7 @@ def _label(wanted: Operation) -> str:
 
 
 def _is_guarded(wanted: Operation) -> bool:
-    ways: list[Json] = wanted.definition.get("security", _contracts.in_use().document.get("security", []))
+    ways: Any = wanted.definition.get("security", _contracts.in_use().document.get("security", []))
     return bool(ways) and {} not in ways
 
 
@@ -62,8 +63,10 @@ async def _succeeding(probe: Probe, wanted: Operation) -> Exchange:
     if answer.ok or is_meant_so or (answer.status < 400 and str(answer.status) in listed):
         return answer
     if answer.status in (401, 403):
-        raise Lacks(f"a credential that {wanted.id} takes")
-    raise Lacks(f"`arguments` under [{probe.api}] in --config with which {wanted.id} succeeds")
+        raise Lacks(f"another credential, for {wanted.id}")
+    raise Lacks(
+        f"`arguments` under [{probe.api}] in --config, for {wanted.id}, which answered {answer.status}"
+    )
 
 
 async def operations(probe: Probe) -> None:

@@ -108,8 +108,8 @@ class Visitor:
         config = self.probe.config
         needs(wanted.method in SAFE_METHODS or config.allow_writes, "--allow-writes")
         if wanted.method not in (*SAFE_METHODS, "POST") and not PLACEHOLDER.search(wanted.path):
-            why = f"{wanted.id} among `operations` in --config, since it may change anybody's data"
-            needs(wanted.id in config.operations, why)
+            need = f"`may_send` under [{wanted.api}] in --config, for {wanted.id}, which may change any data"
+            needs(wanted.id in config.of(wanted.api).may_send, need)
 
     async def _known(self, wanted: Operation, name: str) -> Any:
         """A value of a path's parameter that names something which exists, or None."""

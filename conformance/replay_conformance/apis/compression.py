@@ -5,6 +5,7 @@ from typing import Any
 from replay_conformance.apis.sessions import REPLAY, api, exchange, timed
 from replay_conformance.probe import Probe
 from replay_conformance.verdicts import require, same
+from replay_contracts import wire
 
 # For each `Accept-Encoding`, the codings that it allows besides none.
 ALLOWED = {
@@ -40,5 +41,5 @@ async def compression(probe: Probe) -> None:
                 require(coding in allowed, "Content-Encoding", " or ".join([*allowed, "none"]), coding)
                 vary = answer.headers.get("vary", "")
                 require("accept-encoding" in vary.lower(), "Vary", "Accept-Encoding", vary)
-            plain_steps = plain_steps or answer.json["steps"]
-            same(answer.json["steps"], plain_steps, "the steps")
+            plain_steps = plain_steps or answer.json_as(wire.ReplayState)["steps"]
+            same(answer.json_as(wire.ReplayState)["steps"], plain_steps, "the steps")

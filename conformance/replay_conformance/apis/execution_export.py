@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import timedelta
+from typing import Any
 
 from replay_conformance.apis.executions import (
     DETAIL,
@@ -26,6 +27,7 @@ from replay_conformance.apis.executions import (
 from replay_conformance.cases import objects_in
 from replay_conformance.probe import Probe
 from replay_conformance.verdicts import Lacks, holds, needs, require, same
+from replay_contracts import wire
 
 
 async def _shows_nothing(probe: Probe, name: str) -> None:
@@ -71,6 +73,11 @@ async def export(probe: Probe) -> None:
                 agree(found, summary, sorted(found.keys() & summary.keys()), "the exported summary")
 
 
+def _field(step: Any, name: str) -> Any:
+    """By a name that `field_names` has checked."""
+    return step.get(name)
+
+
 def _add_export_flag(part: str) -> None:
     @api.core(
         f"EXPORT-{part.upper()}",
@@ -80,10 +87,10 @@ def _add_export_flag(part: str) -> None:
     @api.on_each
     async def withheld(probe: Probe) -> None:
         originals = await steps(probe)
-        has_part = any(step.get(name) for step in originals for name in WITHHELD[part])
+        has_part = any(_field(step, name) for step in originals for name in WITHHELD[part])
         needs(has_part, f"an execution with {part}")
         exported = list(steps_in(await probe.read(EXPORT, **{f"include_{part}": False})))
-        left_in = [step[name] for step in exported for name in WITHHELD[part] if step.get(name)]
+        left_in = [value for step in exported for name in WITHHELD[part] if (value := _field(step, name))]
         same(left_in, [], f"the exported {part}")
         kept = [name for other, group in WITHHELD.items() if other != part for name in group]
         agree_each(exported, originals, kept, "the other fields")
@@ -110,7 +117,7 @@ async def _disposable(probe: Probe) -> str:
 @api.core("DELETE", TIMELINE_AND_EXPORT, "A deleted execution is gone from all its routes and from the list.")
 async def delete(probe: Probe) -> None:
     name = await _disposable(probe)
-    span = span_of((await api.glance(probe, name)).expect().json["summary"])
+    span = span_of((await api.glance(probe, name)).expect().json_as(wire.ExecutionDetail)["summary"])
     second = timedelta(seconds=1)
     first, last = (spelled(span[0] - second), spelled(span[-1] + second)) if span else (None, None)
     # The same requests before and after, since a cache may keep the first answers.
@@ -137,6 +144,10 @@ async def not_found(probe: Probe) -> None:
 async def export_summary(probe: Probe) -> None:
     await api.known(probe)
     answer = (await probe.call(EXPORT, include_input=False, include_output=False, **probe.ids)).expect()
-    holds(answer.json["summary"], {"input_summary": None, "output_summary": None}, "summary")
+    holds(
+        answer.json_as(wire.ExecutionDetail)["summary"],
+        {"input_summary": None, "output_summary": None},
+        "summary",
+    )
     disposition = answer.headers.get("content-disposition", "")
     require(disposition.startswith("attachment"), "Content-Disposition", "attachment", disposition)

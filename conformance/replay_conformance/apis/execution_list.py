@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
-from typing import Any
+from typing import Any, Final
 
 from replay_conformance.apis.executions import (
     DETAILS,
@@ -24,6 +24,7 @@ from replay_conformance.apis.executions import (
 from replay_conformance.fixtures.executions import DEFAULT_PAGE, FILLERS
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import Lacks, holds, needs, require, rising, same
+from replay_contracts import wire
 
 _ZONES = {"east of UTC": timezone(timedelta(hours=5.5)), "west of UTC": timezone(timedelta(hours=-8))}
 
@@ -75,7 +76,7 @@ async def filter_status(probe: Probe) -> None:
             answer = await probe.call(LIST, status=status, valid=False)
             if answer.refused and status not in in_use:
                 continue  # The source gives these five for steps, and none for executions.
-            found = answer.expect().json["executions"] or []
+            found = answer.expect().json_as(wire.ExecutionList)["executions"] or []
             same(sorted({summary["status"] for summary in found} - {status}), [], "the other statuses")
             expected = names([summary for summary in summaries if summary["status"] == status])
             same(sorted(set(expected) - set(names(found))), [], "the executions left out")
@@ -149,9 +150,9 @@ async def filter_time(probe: Probe) -> None:
 async def detail(probe: Probe) -> None:
     found = await detail_of(probe)
     summary = found["summary"]
-    for part in (summary, *found["steps"]):
-        same(part["request_id"], probe.ids["id"], "request_id")
-    page, span = (await probe.recall(LIST)).json, span_of(summary)
+    for name in (summary["request_id"], *(step["request_id"] for step in found["steps"])):
+        same(name, probe.ids["id"], "request_id")
+    page, span = (await probe.recall(LIST)).json_as(wire.ExecutionList), span_of(summary)
     if probe.ids["id"] not in names(page["executions"] or []) and span:
         first, last = span[0] - timedelta(seconds=1), span[-1] + timedelta(seconds=1)
         page = await listed(probe, start_time=spelled(first), end_time=spelled(last))
@@ -160,8 +161,8 @@ async def detail(probe: Probe) -> None:
     if is_finished(summary) and page["total"] <= len(entries):
         require(own, "the list", probe.ids["id"], names(entries))
     if probe.wants(own, "an execution that the list shows"):
-        optional = ("tenant_id", "org_id", "input_summary", "output_summary")
-        in_both = [name for name in optional if own[0].get(name) and summary.get(name)]
+        optional: Final = ("tenant_id", "org_id", "input_summary", "output_summary")
+        in_both = [field for field in optional if own[0].get(field) and summary.get(field)]
         agree(own[0], summary, [*SUMMARY_FIELDS, *in_both], "the list's summary")
 
 
@@ -184,4 +185,4 @@ async def bad_parameter(probe: Probe) -> None:
         answer = await probe.call(
             EXPORT if name == "format" else LIST, **{name: value}, **probe.ids if name == "format" else {}
         )
-        holds(answer.expect(400).json, {"parameter": name}, "the problem")
+        holds(answer.expect(400).json_as(wire.Problem), {"parameter": name}, "the problem")

@@ -23,6 +23,7 @@ from replay_conformance.apis.executions import (
 from replay_conformance.fixtures.executions import as_detail, events
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import Mismatch, holds, needs, require, same, same_but_for_nulls
+from replay_contracts import wire
 
 
 @api.core("EXACT", DETAILS, "The summary and the steps hold what was recorded.")
@@ -36,7 +37,7 @@ async def exact(probe: Probe) -> None:
         agree_each(in_order, _with_policies_as_in(in_order, expected["steps"]), None, "steps")
 
 
-def _with_policies_as_in(seen: list[Any], expected: list[Any]) -> list[Any]:
+def _with_policies_as_in(seen: list[wire.ExecutionStep], expected: list[Any]) -> list[Any]:
     """The source leaves open what a triggered policy looks like, so any form that names it will do."""
     for one, other in zip(seen, expected, strict=False):
         policies, wanted = one.get("policies_triggered") or [], other.get("policies_triggered", [])
@@ -45,7 +46,7 @@ def _with_policies_as_in(seen: list[Any], expected: list[Any]) -> list[Any]:
     return expected
 
 
-def _sums(counted: list[Any]) -> dict[str, float]:
+def _sums(counted: list[wire.ExecutionStep]) -> dict[str, float]:
     return {
         "total_tokens": sum((step.get("tokens_in") or 0) + (step.get("tokens_out") or 0) for step in counted),
         "total_cost_usd": sum(step.get("cost_usd") or 0 for step in counted),
@@ -69,9 +70,13 @@ async def totals(probe: Probe) -> None:
     with probe.part():
         same(planned, len(all_steps), "total_steps")
         same(summary.get("completed_steps") or 0, len(completed), "completed_steps")
-    for name, of_all in _sums(all_steps).items():
+    for name in ("total_tokens", "total_cost_usd"):
         with probe.part():
-            seen, of_completed = summary.get(name) or 0, _sums(completed)[name]
+            seen, of_all, of_completed = (
+                summary.get(name) or 0,
+                _sums(all_steps)[name],
+                _sums(completed)[name],
+            )
             is_a_sum = min(abs(seen - of_all), abs(seen - of_completed)) <= 1e-6
             require(is_a_sum, name, " or ".join(sorted({f"{of_all:g}", f"{of_completed:g}"})), seen)
 
@@ -106,19 +111,20 @@ async def timeline(probe: Probe) -> None:
 @api.on_each
 async def timeline_flags(probe: Probe) -> None:
     found = await steps(probe)
-    entries = {entry["step_index"]: entry for entry in (await probe.recall(TIMELINE, **probe.ids)).json}
+    timeline: list[wire.TimelineEntry] = (await probe.recall(TIMELINE, **probe.ids)).json
+    entries = {entry["step_index"]: entry for entry in timeline}
     # The source gives a step no field for its gate, so only the recording or a server's own field can tell.
-    told = [event for event in probe.subject.recorded or found if "step_index" in event]
+    told = list(steps_in(probe.subject.recorded or found))
     gated = {step["step_index"] for step in told if step.get("approval_required") or step.get("approved_by")}
     probe.wants(any(step.get("error_message") for step in found), "an execution with a step that failed")
     probe.wants(gated, "the fixtures, or a step that shows its approval gate")
     for step in found:
-        index, expected = step["step_index"], {}
+        index = step["step_index"]
+        entry, what = entries.get(index), f"the entry of step {index}"
         if step.get("error_message") or (step["status"] == "completed" and not step.get("retry_count")):
-            expected["has_error"] = bool(step.get("error_message"))
+            holds(entry, {"has_error": bool(step.get("error_message"))}, what)
         if probe.subject.recorded or index in gated:
-            expected["has_approval"] = index in gated
-        holds(entries.get(index, {}), expected, f"the entry of step {index}")
+            holds(entry, {"has_approval": index in gated}, what)
 
 
 @api.core(
@@ -160,6 +166,6 @@ async def superseded(probe: Probe) -> None:
         return [started, {**rest[1], "status": "running", "cost_usd": 7.7}, *rest]
 
     await api.known(probe, with_early_snapshot)
-    found = await probe.read(DETAIL)
+    found = await detail_of(probe)
     same([step["status"] for step in found["steps"]], ["completed", "completed", "failed"], "the statuses")
     same(found["summary"]["total_cost_usd"], 0.3, "total_cost_usd")

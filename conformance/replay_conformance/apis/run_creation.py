@@ -5,6 +5,7 @@ from replay_conformance.exchange import SSE
 from replay_conformance.fixtures.runs import events
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import holds, require, same
+from replay_contracts import wire
 
 
 @api.core(
@@ -13,7 +14,7 @@ from replay_conformance.verdicts import holds, require, same
     "A new run is `queued`, and polling it reaches a terminal status.",
 )
 async def creates(probe: Probe) -> None:
-    created = (await create(probe, "createRun", stream=False)).json
+    created = (await create(probe, "createRun", stream=False)).json_as(wire.RunState)
     same(created["status"], "queued", "status")
     await wait_for_end(probe, {**place(probe), "run_id": created["run_id"]})
 
@@ -36,7 +37,7 @@ async def create_stream(probe: Probe) -> None:
 
 @api.full("CREATE-LOG", "The stream of a new run is its log.")
 async def create_log(probe: Probe) -> None:
-    streamed = (await create(probe, "createRun", stream=True)).events
+    streamed: list[wire.AdeEvent] = (await create(probe, "createRun", stream=True)).events
     require(streamed, "the stream", "events", streamed)
     probe.subject = Subject({**place(probe), "run_id": streamed[0]["run_id"]})
     same(streamed, await log(probe), "the streamed events")
@@ -44,7 +45,7 @@ async def create_log(probe: Probe) -> None:
 
 @api.core("BUILD", BUILDING, "A new build has an id.")
 async def build(probe: Probe) -> None:
-    created = (await create(probe, "createBuild", stream=False)).json
+    created = (await create(probe, "createBuild", stream=False)).json_as(wire.Build)
     require(created.get("build_id"), "the build", "a build_id", created)
 
 
@@ -78,7 +79,7 @@ async def cancel(probe: Probe) -> None:
 @api.full("REUSE", "A second run reuses the build, and an unknown document is 400.")
 async def reuse(probe: Probe) -> None:
     await create(probe, "createBuild", stream=True)
-    created = next(
+    created: wire.BuildCreatedEvent = next(
         e for e in (await create(probe, "createRun", stream=True)).events if e["type"] == "build.created"
     )
     holds(created["payload"], {"reason": "reuse_ok", "should_build": False}, "build.created")
@@ -89,7 +90,11 @@ async def reuse(probe: Probe) -> None:
 async def storage(probe: Probe) -> None:
     content = "name\nCafé\n".encode()
     stored = await probe.upload("table.csv", content)
-    url = (await probe.call("getDownloadUrl", object_id=stored["object_id"])).expect().json["url"]
+    url = (
+        (await probe.call("getDownloadUrl", object_id=stored["object_id"]))
+        .expect()
+        .json_as(wire.DownloadUrl)["url"]
+    )
     download = (await probe.download(url)).expect(200)
     same(download.body, content, "the content")
     same(

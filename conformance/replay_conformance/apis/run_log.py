@@ -1,7 +1,6 @@
 """Runs: the metadata and the log."""
 
 from datetime import datetime
-from typing import Any
 
 from replay_conformance.apis.runs import (
     EVENTS,
@@ -18,6 +17,7 @@ from replay_conformance.apis.runs import (
 from replay_conformance.exchange import NDJSON
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import holds, needs, require, same, same_but_for_nulls
+from replay_contracts import wire
 
 
 @api.core(
@@ -25,14 +25,23 @@ from replay_conformance.verdicts import holds, needs, require, same, same_but_fo
 )
 @api.on_each
 async def run(probe: Probe) -> None:
-    seen = (await probe.recall(RUN, **probe.ids)).json["run"]
-    holds(seen, {name.removeprefix("run_"): value for name, value in probe.ids.items()}, "run")
+    seen = (await probe.recall(RUN, **probe.ids)).json_as(wire.RunDetail)["run"]
+    ids = probe.ids
+    holds(
+        seen,
+        {
+            "id": ids["run_id"],
+            "workspace_id": ids["workspace_id"],
+            "configuration_id": ids["configuration_id"],
+        },
+        "run",
+    )
     created, updated = (datetime.fromisoformat(seen[name]) for name in ("created_at", "updated_at"))
     require(created <= updated, "run.updated_at", f"at least {seen['created_at']}", seen["updated_at"])
     # The log says whether the run has ended, since its status is what is being checked.
     last = needs(probe.subject.recorded or await log(probe), "a run with events")[-1]
     if last["type"] == "run.completed" and seen["status"] in UNFINISHED:  # It may have ended just now.
-        seen = (await probe.read(RUN))["run"]
+        seen = (await probe.call(RUN, **probe.ids)).expect().json_as(wire.RunDetail)["run"]
     outcome = (last.get("payload") or {}).get("status") if last["type"] == "run.completed" else None
     if probe.wants(outcome == "succeeded", "a run whose `run.completed` has the status `succeeded`"):
         same(seen["status"], "succeeded", "run.status")
@@ -67,12 +76,12 @@ async def terminal(probe: Probe) -> None:
     same(places, [len(kinds)], "its places")
 
 
-async def _paged(probe: Probe, limit: int) -> list[Any]:
-    seen: list[Any] = []
-    after = 0
+async def _paged(probe: Probe, limit: int) -> list[wire.AdeEvent]:
+    seen: list[wire.AdeEvent] = []
+    after: int | None = 0
     for _ in range(MAX_PAGES):
         accept = {"Accept": "application/json"}
-        page = await probe.read(EVENTS, headers=accept, after_sequence=after, limit=limit)
+        page: wire.RunEventPage = await probe.read(EVENTS, headers=accept, after_sequence=after, limit=limit)
         require(len(page["events"]) <= limit, "the page's length", f"at most {limit}", len(page["events"]))
         seen += page["events"]
         after = page.get("next_after_sequence")
@@ -144,4 +153,5 @@ async def summary(probe: Probe) -> None:
         "issues_by_severity": {"warning": 1},
         "duration_ms": 1000,
     }
-    holds((await probe.read(RUN))["summary"], expected, "summary")
+    detail: wire.RunDetail = await probe.read(RUN)
+    holds(detail["summary"], expected, "summary")

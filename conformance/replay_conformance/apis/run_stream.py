@@ -22,6 +22,7 @@ from replay_conformance.probe import Probe
 from replay_conformance.requirements import Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, holds, needs, require, same, same_but_for_nulls
+from replay_contracts import wire
 
 
 @api.core(
@@ -111,8 +112,5 @@ async def ends(probe: Probe) -> None:
     last = len(await finished_log(probe))
     require((await live(probe)).ended, "the stream", "its end", "still open")
     (await probe.call(EVENTS, stream=True, headers={"Last-Event-ID": str(last)}, **probe.ids)).expect(204)
-    same(
-        (await probe.read(EVENTS, after_sequence=last - 1, limit=1))["next_after_sequence"],
-        None,
-        "next_after_sequence",
-    )
+    page: wire.RunEventPage = await probe.read(EVENTS, after_sequence=last - 1, limit=1)
+    same(page["next_after_sequence"], None, "next_after_sequence")

@@ -13,6 +13,7 @@ from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, needs, require, same, same_but_for_nulls
+from replay_contracts import wire
 
 RUN, EVENTS = "getRun", "getRunEvents"
 TERMINAL = {"createRun": "run.completed", "createBuild": "build.completed"}
@@ -40,7 +41,7 @@ async def survey(probe: Probe) -> list[Subject]:
     )
     for subject in found:
         page = await probe.call("getStreamEvents", api="runs", id=subject.ids["run_id"], limit=1)
-        first = page.expect().json["events"][0]["event"]
+        first = page.expect().json_as(wire.RecordPage)["events"][0]["event"]
         subject.ids = {name: first[name] for name in ("workspace_id", "configuration_id")} | subject.ids
     return found
 
@@ -50,13 +51,15 @@ async def discover(probe: Probe) -> Ids | None:
 
 
 async def start_run(probe: Probe) -> Subject:
-    created = (await create(probe, "createRun", stream=False)).json
+    created = (await create(probe, "createRun", stream=False)).json_as(wire.RunState)
     return Subject({**place(probe), "run_id": created["run_id"]}, finished=False)
 
 
 async def wait_for_end(probe: Probe, ids: Ids) -> None:
     deadline, pause = time.monotonic() + probe.config.run_timeout, 0.02
-    while (status := (await probe.call(RUN, **ids)).expect().json["run"]["status"]) in UNFINISHED:
+    while (
+        status := (await probe.call(RUN, **ids)).expect().json_as(wire.RunDetail)["run"]["status"]
+    ) in UNFINISHED:
         expected = f"a terminal one within {probe.config.run_timeout:g} s"
         require(time.monotonic() < deadline, "the run's status", expected, status)
         await asyncio.sleep(pause)
@@ -85,9 +88,15 @@ api = Api(
 
 async def _a_build(probe: Probe) -> Ids:
     for subject in [probe.subject, *await api.listed(probe)]:
-        if build_id := (await probe.recall(RUN, **subject.ids)).json["run"].get("build_id"):
+        if (
+            build_id := (await probe.recall(RUN, **subject.ids))
+            .json_as(wire.RunDetail)["run"]
+            .get("build_id")
+        ):
             return {**subject.ids, "run_id": None, "build_id": build_id}
-    return place(probe) | {"build_id": (await create(probe, "createBuild", stream=False)).json["build_id"]}
+    return place(probe) | {
+        "build_id": (await create(probe, "createBuild", stream=False)).json_as(wire.Build)["build_id"]
+    }
 
 
 async def _an_object(probe: Probe) -> Ids:
@@ -105,17 +114,20 @@ def ends_with(kind: str) -> Any:
     )
 
 
-async def log(probe: Probe, **parameters: Any) -> list[Any]:
+async def log(probe: Probe, **parameters: Any) -> list[wire.AdeEvent]:
     return (await probe.call(EVENTS, headers={"Accept": NDJSON}, **probe.ids | parameters)).expect(200).events
 
 
-async def finished_log(probe: Probe) -> list[Any]:
+async def finished_log(probe: Probe) -> list[wire.AdeEvent]:
     """A run has finished if the fixture, its log or its status says so."""
     needs(probe.subject.finished or not probe.subject.recorded, "a finished run")
-    found = (await probe.recall(EVENTS, headers={"Accept": NDJSON}, **probe.ids)).expect(200).events
+    found: list[wire.AdeEvent] = (
+        (await probe.recall(EVENTS, headers={"Accept": NDJSON}, **probe.ids)).expect(200).events
+    )
     if not (probe.subject.recorded or any(event["type"] == "run.completed" for event in found)):
         needs(
-            (await probe.recall(RUN, **probe.ids)).json["run"]["status"] not in UNFINISHED, "a finished run"
+            (await probe.recall(RUN, **probe.ids)).json_as(wire.RunDetail)["run"]["status"] not in UNFINISHED,
+            "a finished run",
         )
         found = await log(probe)  # It may have ended just now.
     require(found, "the log", "events", found)

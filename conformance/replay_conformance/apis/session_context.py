@@ -8,11 +8,11 @@ from replay_conformance.apis.sessions import (
     EXAMPLE,
     FIELDS,
     PARAMETERS,
-    REPLAY,
     api,
     kind_of,
     milliseconds,
     payload_of,
+    replay,
     response_to,
     rounding,
     so_far,
@@ -22,6 +22,7 @@ from replay_conformance.apis.sessions import (
 )
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import holds, near, needs, require, same
+from replay_contracts import wire
 
 HISTORY_LENGTH = 50
 
@@ -30,10 +31,10 @@ HISTORY_LENGTH = 50
     "NO-CONTEXT", PARAMETERS, "`includeContext=false` gives the same steps with no reconstructed context."
 )
 async def no_context(probe: Probe) -> None:
-    expected = [step | {"context": None} for step in await steps(probe)]
+    expected = [{**step, "context": None} for step in await steps(probe)]
     bare = await steps(probe, includeContext=False)
-    same([step | {"context": None} for step in bare], expected, "the steps")
-    for context in (step.get("context") or {} for step in bare):
+    same([{**step, "context": None} for step in bare], expected, "the steps")
+    for context in filter(None, (step.get("context") for step in bare)):
         is_empty = not any(context.get(name) for name in ("eventCounts", "llmHistory", "toolResults"))
         require(is_empty, "context", "none", context)
 
@@ -60,12 +61,12 @@ async def elapsed(probe: Probe) -> None:
             )
 
 
-def _model_calls(found: list[Any]) -> list[tuple[Any, Any]]:
+def _model_calls(found: list[wire.ReplayStep]) -> list[tuple[wire.ReplayStep, wire.ReplayStep | None]]:
     """Each model call's step, with that of its response or None."""
     return [(call, response_to(call, found)) for call in so_far(found, len(found), "llm_call")]
 
 
-def _price(step: Any) -> float | None:
+def _price(step: wire.ReplayStep) -> float | None:
     cost = payload_of(step["event"]).get("costUsd")
     return cost if isinstance(cost, int | float) else None
 
@@ -97,15 +98,20 @@ async def cost(probe: Probe) -> None:
     near(before, state["summary"]["totalCost"], "the last cumulativeCostUsd")
 
 
-def _history_entry(call: Any, answer: Any) -> dict[str, Any]:
+def _history_entry(call: wire.ReplayStep, answer: wire.ReplayStep | None) -> wire.LlmHistoryEntry:
     """What the two events say that the call's entry must hold."""
     asked = payload_of(call["event"])
-    entry = {name: asked[name] for name in ("callId", "provider", "model") if asked.get(name)}
+    entry: wire.LlmHistoryEntry = {}
+    for name in ("callId", "provider", "model"):
+        if asked.get(name):
+            entry[name] = asked[name]
     if asked.get("messages") and not asked.get("redacted"):
         entry["messages"] = asked["messages"]
     if answer:
         said = payload_of(answer["event"])
-        entry |= {name: said[name] for name in ("costUsd", "latencyMs") if said.get(name)}
+        for measure in ("costUsd", "latencyMs"):
+            if said.get(measure):
+                entry[measure] = said[measure]
         if isinstance(said.get("completion"), str) and not said.get("redacted"):
             entry["response"] = said["completion"]
     return entry
@@ -134,11 +140,11 @@ async def llm_history(probe: Probe) -> None:
 @api.core("HISTORY-CAP", "Caching", "Of more than 50 model calls, `llmHistory` holds 50.")
 async def history_cap(probe: Probe) -> None:
     async def has_many(_: Subject) -> bool:
-        return bool((await probe.read(REPLAY, limit=1))["summary"]["totalLlmCalls"] > HISTORY_LENGTH)
+        return bool((await replay(probe, limit=1))["summary"]["totalLlmCalls"] > HISTORY_LENGTH)
 
     await api.choose(probe, "many-calls", has_many, "a session of over 50 model calls")
-    last = (await probe.read(REPLAY, limit=1, includeContext=False))["totalSteps"] - 1
-    found = (await probe.read(REPLAY, offset=max(last, 0), limit=1))["steps"]
+    last = (await replay(probe, limit=1, includeContext=False))["totalSteps"] - 1
+    found = (await replay(probe, offset=max(last, 0), limit=1))["steps"]
     same([len(step["context"]["llmHistory"]) for step in found], [HISTORY_LENGTH], "the length of llmHistory")
 
 
@@ -154,8 +160,8 @@ async def tool_results(probe: Probe) -> None:
     """The source leaves an entry's fields open, so this looks for the result anywhere in the list."""
     found = (await whole(probe))["steps"]
     texts = [_text(step["context"]["toolResults"]) for step in found]
-    answers = [response_to(call, found) for call in so_far(found, len(found), "tool_call")]
-    answers = [answer for answer in answers if answer and payload_of(answer["event"]).get("result")]
+    responses = [response_to(call, found) for call in so_far(found, len(found), "tool_call")]
+    answers = [answer for answer in responses if answer and payload_of(answer["event"]).get("result")]
     needs(answers, "a session with a tool response that has a `result`")
     told_apart = False
     for answer in answers:
@@ -172,11 +178,11 @@ async def tool_results(probe: Probe) -> None:
     probe.wants(told_apart, "a tool result that no earlier event holds")
 
 
-def _may_be_an_error(step: Any) -> bool:
+def _may_be_an_error(step: wire.ReplayStep) -> bool:
     event = step["event"]
     ended_badly = kind_of(step) == "session_ended" and payload_of(event).get("reason") != "completed"
     has_signs = "error" in kind_of(step) or "error" in payload_of(event) or ended_badly
-    return has_signs or event.get("severity") in ("error", "critical")
+    return has_signs or dict(event).get("severity") in ("error", "critical")
 
 
 @api.core(

@@ -11,6 +11,7 @@ from replay_conformance.apis.sessions import (
     kind_of,
     milliseconds,
     payload_of,
+    replay,
     response_to,
     rounding,
     so_far,
@@ -43,15 +44,16 @@ async def session(probe: Probe) -> None:
     state = await whole(probe)
     seen, found = state["session"], [step["event"] for step in state["steps"]]
     same(seen["id"], probe.ids["id"], "session.id")
-    if agents := sorted({event["agentId"] for event in found if event.get("agentId")}):
+    if agents := sorted({str(agent) for event in found if (agent := dict(event).get("agentId"))}):
         require(seen["agentId"] in agents, "session.agentId", " or ".join(agents), seen["agentId"])
     starts = [event for event in found if event["eventType"] == "session_started"]
     ends = [event for event in found if event["eventType"] == "session_ended"]
     if probe.wants(starts == found[:1], "a session that begins with `session_started`"):
         near(milliseconds(starts[0]["timestamp"], seen["startedAt"]), 0, "the error of startedAt in ms", 1000)
     if probe.wants(ends == found[-1:], "a session that ends with `session_ended`"):
-        require(seen.get("endedAt"), "session.endedAt", ends[0]["timestamp"], None)
-        near(milliseconds(ends[0]["timestamp"], seen["endedAt"]), 0, "the error of endedAt in ms", 1000)
+        ended = seen.get("endedAt") or ""
+        require(ended, "session.endedAt", ends[0]["timestamp"], None)
+        near(milliseconds(ends[0]["timestamp"], ended), 0, "the error of endedAt in ms", 1000)
         if payload_of(ends[0]).get("reason") == "completed":
             same(seen["status"], "completed", "session.status")
 
@@ -59,7 +61,7 @@ async def session(probe: Probe) -> None:
 @api.core("CHAIN-VALID", FIELDS, "`chainValid` is true for a session that nobody has touched.")
 async def chain_valid(probe: Probe) -> None:
     await api.known(probe)
-    same((await probe.read(REPLAY, limit=1))["chainValid"], True, "chainValid")
+    same((await replay(probe, limit=1))["chainValid"], True, "chainValid")
 
 
 @api.core(
@@ -109,9 +111,11 @@ async def unpaired(probe: Probe) -> None:
 @api.on_each
 async def pair_duration(probe: Probe) -> None:
     found = (await whole(probe))["steps"]
-    calls = [step for step in found if kind_of(step) in RESPONSES and step.get("pairedEvent")]
-    for call in needs(calls, "a session with a paired call"):
-        expected = milliseconds(call["event"]["timestamp"], call["pairedEvent"]["timestamp"])
+    calls = [
+        (step, pair) for step in found if kind_of(step) in RESPONSES and (pair := step.get("pairedEvent"))
+    ]
+    for call, paired in needs(calls, "a session with a paired call"):
+        expected = milliseconds(call["event"]["timestamp"], paired["timestamp"])
         if expected >= 0:
             near(
                 call.get("pairDurationMs"),
@@ -128,34 +132,33 @@ async def pair_duration(probe: Probe) -> None:
 async def summary(probe: Probe) -> None:
     state = await whole(probe)
     found, totals = state["steps"], state["summary"]
-    for kind, count, listed, field in (
-        ("llm_call", "totalLlmCalls", "models", "model"),
-        ("tool_call", "totalToolCalls", "tools", "toolName"),
+    for kind, field, counted, listed, (count, what) in (
+        ("llm_call", "model", totals["totalLlmCalls"], totals["models"], ("totalLlmCalls", "models")),
+        ("tool_call", "toolName", totals["totalToolCalls"], totals["tools"], ("totalToolCalls", "tools")),
     ):
         with probe.part():
             calls = so_far(found, len(found), kind)
             probe.wants(calls, f"a session with a `{kind}`")
-            same(totals[count], len(calls), count)
+            same(counted, len(calls), count)
             called = {payload_of(call["event"]).get(field) for call in calls} - {None}
-            same(sorted(called - set(totals[listed])), [], f"missing {listed}")
+            same(sorted(called - set(listed)), [], f"missing {what}")
             named = {str(payload_of(step["event"]).get(field)) for step in found}
-            same(sorted(set(totals[listed]) - named), [], f"{listed} that no event names")
+            same(sorted(set(listed) - named), [], f"{what} that no event names")
     with probe.part():
         began, ended = state["session"]["startedAt"], state["session"].get("endedAt")
-        needs(ended, "a session that has ended")
         # Events may come after the end, and the source does not say whether they count.
-        ends = (ended, found[-1]["event"]["timestamp"])
+        ends = (needs(ended, "a session that has ended"), found[-1]["event"]["timestamp"])
         spans = [max(milliseconds(began, end), 0) for end in ends]
         nearest = min(spans, key=lambda span: abs(span - totals["totalDurationMs"]))
         near(totals["totalDurationMs"], nearest, "totalDurationMs", rounding(probe))
     with probe.part():
-        same((await probe.read(REPLAY, offset=1, limit=1))["summary"], totals, "the summary of another page")
+        same((await replay(probe, offset=1, limit=1))["summary"], totals, "the summary of another page")
 
 
 @api.full("FRESH", "A replay shows an append at once, also one that answers an earlier call.")
 async def fresh(probe: Probe) -> None:
     await api.known(probe, lambda name: events(name)[:2])
-    await probe.read(REPLAY)
+    await replay(probe)
     name = probe.ids["id"]
     (await probe.call(api.record, **api.recording(probe, name, events(name)[2:3]))).expect(201)
     holds(
@@ -175,5 +178,5 @@ async def redaction(probe: Probe) -> None:
         ),
     )
     for route in (REPLAY, "getSessionTimeline"):
-        state = await probe.read(route)
-        require("hush" not in json.dumps(state), "the answer", "no redacted text", state)
+        answer = await probe.read(route)
+        require("hush" not in json.dumps(answer), "the answer", "no redacted text", answer)

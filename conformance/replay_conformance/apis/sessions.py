@@ -12,6 +12,7 @@ from replay_conformance.probe import OWN_PREFIX, Probe, Subject
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.verdicts import needs, same
+from replay_contracts import wire
 
 REPLAY = "getSessionReplay"
 RESPONSES = {"llm_call": ("llm_response",), "tool_call": ("tool_response", "tool_error")}
@@ -26,9 +27,10 @@ FIELDS = "Response Fields"
 
 
 async def survey(probe: Probe) -> list[Subject]:
+    listed: list[wire.SessionTotals] = (await probe.call("listSessions")).field_list("sessions")
     found = [
         Subject({"id": name}, finished=each.get("status") != "active", size=each.get("eventCount") or 0)
-        for each in (await probe.call("listSessions")).field_list("sessions")
+        for each in listed
         if isinstance(name := each.get("id"), str) and not name.startswith(OWN_PREFIX)
     ]
     return shortlist(found)
@@ -53,14 +55,16 @@ api = Api(
 )
 
 
-async def steps(probe: Probe, **parameters: Any) -> list[Any]:
-    return list(
-        needs((await probe.read(REPLAY, limit=READ_STEPS, **parameters))["steps"], "a session with steps")
-    )
+async def replay(probe: Probe, **parameters: Any) -> wire.ReplayState:
+    return (await probe.call(REPLAY, **probe.ids | parameters)).expect().json_as(wire.ReplayState)
 
 
-async def whole(probe: Probe) -> Any:
-    state = (await probe.recall(REPLAY, limit=READ_STEPS, **probe.ids)).json
+async def steps(probe: Probe, **parameters: Any) -> list[wire.ReplayStep]:
+    return needs((await replay(probe, limit=READ_STEPS, **parameters))["steps"], "a session with steps")
+
+
+async def whole(probe: Probe) -> wire.ReplayState:
+    state = (await probe.recall(REPLAY, limit=READ_STEPS, **probe.ids)).json_as(wire.ReplayState)
     if not state["steps"]:
         same(
             len(probe.subject.recorded or ()) or state["totalSteps"],
@@ -71,11 +75,11 @@ async def whole(probe: Probe) -> Any:
     return state
 
 
-def kind_of(step: Any) -> str:
+def kind_of(step: wire.ReplayStep) -> str:
     return str(step["event"]["eventType"])
 
 
-def payload_of(event: Any) -> Any:
+def payload_of(event: wire.ReplayedEvent) -> Any:
     return event.get("payload") or {}
 
 
@@ -88,11 +92,11 @@ def rounding(probe: Probe) -> float:
     return 0.001 if probe.subject.recorded else 1
 
 
-def so_far(found: list[Any], index: int, *kinds: str) -> list[Any]:
+def so_far(found: list[wire.ReplayStep], index: int, *kinds: str) -> list[wire.ReplayStep]:
     return [step for step in found[: index + 1] if kind_of(step) in kinds]
 
 
-def response_to(call: Any, found: list[Any]) -> Any:
+def response_to(call: wire.ReplayStep, found: list[wire.ReplayStep]) -> wire.ReplayStep | None:
     """The step that answers a call: the only other with its `callId`; else the one it is paired with."""
     kinds, call_id = RESPONSES[kind_of(call)], payload_of(call["event"]).get("callId")
     alike = [
@@ -102,5 +106,5 @@ def response_to(call: Any, found: list[Any]) -> Any:
     ]
     if call_id and len(alike) == 2 and alike[0] is call and kind_of(alike[1]) == kinds[0]:
         return alike[1]
-    paired = (call.get("pairedEvent") or {}).get("id")
-    return next((step for step in found if paired and step["event"]["id"] == paired), None)
+    paired = call.get("pairedEvent")
+    return next((step for step in found if paired and step["event"]["id"] == paired.get("id")), None)

@@ -12,6 +12,7 @@ from replay_conformance.probe import Probe
 from replay_conformance.requirements import OUR_READING, Api, Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import holds, needs, require, same
+from replay_contracts import wire
 
 _A_REQUEST = "a request of another check, to judge its answer"
 SHAPE_SECTIONS = {
@@ -92,7 +93,7 @@ def _add_access(api: Api) -> None:
         for wrong in ("", forged(probe.config.token)):
             refusal = (await probe.call(api.read, token=wrong, **probe.ids)).expect(401)
             same(refusal.media_type, "application/problem+json", "Content-Type")
-            require(refusal.json.get("code"), "the problem", "a code", refusal.json)
+            require(refusal.json_as(wire.Problem).get("code"), "the problem", "a code", refusal.json)
 
     @api.full("ISOLATION", "Another tenant gets 404, and 403 for naming this one in `X-Tenant-Id`.")
     async def isolation(probe: Probe) -> None:
@@ -118,7 +119,7 @@ def _add_access(api: Api) -> None:
     async def ticket(probe: Probe) -> None:
         await api.known(probe)
         stream: Ids = {"api": api.name, "id": api.name_in(probe.ids)}
-        given = (await probe.call("getStreamTicket", **stream)).expect().json["ticket"]
+        given = (await probe.call("getStreamTicket", **stream)).expect().json_as(wire.StreamTicket)["ticket"]
         other = stream | {"id": api.name_in((await api.seed(probe)).ids)}
         altered = ("B" if given[0] == "A" else "A") + given[1:]
         for status, target, used in ((200, stream, given), (401, other, given), (401, stream, altered)):
@@ -142,8 +143,12 @@ def _add_recording(api: Api) -> None:
                 api.record, headers=headers, **api.recording(self.probe, self.name, events, **fields)
             )
 
-        async def head(self) -> Any:
-            return (await self.probe.call("getStream", api=api.name, id=self.name)).expect().json
+        async def head(self) -> wire.StreamHead:
+            return (
+                (await self.probe.call("getStream", api=api.name, id=self.name))
+                .expect()
+                .json_as(wire.StreamHead)
+            )
 
     @api.full(
         "IDEMPOTENT",
@@ -166,7 +171,11 @@ def _add_recording(api: Api) -> None:
     @api.full("ATOMIC", "One bad event refuses the whole request with 400, which names its index.")
     async def atomic(probe: Probe) -> None:
         stream = Fresh(probe)
-        holds((await stream.record([*stream.events[:2], {}])).expect(400).json, {"index": 2}, "the problem")
+        holds(
+            (await stream.record([*stream.events[:2], {}])).expect(400).json_as(wire.Problem),
+            {"index": 2},
+            "the problem",
+        )
         (await probe.call("getStream", api=api.name, id=stream.name)).expect(404)
 
     if api.ends:
@@ -182,8 +191,8 @@ def _add_recording(api: Api) -> None:
     )
     async def chain(probe: Probe) -> None:
         stream = Fresh(probe)
-        receipt = (await stream.record(stream.events[:4])).expect(201).json
-        same(receipt["ingested"], 4, "ingested")
+        receipt = (await stream.record(stream.events[:4])).expect(201)
+        same(receipt.json_as(wire.Receipt)["ingested"], 4, "ingested")
         export = (await probe.call("exportStream", api=api.name, id=stream.name)).expect()
         tenant = next(line["stream"]["tenant"] for line in export.events if "stream" in line)
         previous = "0" * 64
@@ -202,8 +211,8 @@ def _add_recording(api: Api) -> None:
                     "\n".join(map(str, parts)).encode() + line.partition(b'"event":')[2][:-1]
                 ).hexdigest()
                 same(record["hash"], previous, f"the hash of event {record['sequence']}")
-        same(
-            receipt["events"][-1]["hash"] if "events" in receipt else receipt["head_hash"],
-            previous,
-            "the receipt's hash",
-        )
+        if api.name == "sessions":
+            head = receipt.json_as(wire.SessionReceipt)["events"][-1]["hash"]
+        else:
+            head = receipt.json_as(wire.Receipt)["head_hash"]
+        same(head, previous, "the receipt's hash")

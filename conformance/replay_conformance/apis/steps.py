@@ -7,6 +7,7 @@ from replay_conformance.apis import executions, sessions, workflows
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.verdicts import holds, require, same
+from replay_contracts import wire
 
 STEPS, DIFF = "listRecordingSteps", "diffRecordings"
 
@@ -69,7 +70,7 @@ cases.ARGUMENTS[DIFF] = with_itself
 
 @api.full("TREE", "A call inside a step, and a sub-agent inside a call, each have a row and a parent.")
 async def tree(probe: Probe) -> None:
-    page = (await probe.extension(STEPS, **await one_recording(probe))).json
+    page = (await probe.extension(STEPS, **await one_recording(probe))).json_as(wire.StepPage)
     rows = [
         {"kind": "step", "name": "plan", "parent": None},
         {"kind": "tool", "name": "ask_pilot", "parent": 0, "status": "failed"},
@@ -81,7 +82,9 @@ async def tree(probe: Probe) -> None:
 
 @api.full("SUBSTEPS", "With `source`, the calls inside a step are its substeps, and take no step number.")
 async def substeps(probe: Probe) -> None:
-    detail = (await probe.extension(executions.DETAIL, id=await nested_run(probe), source="workflows")).json
+    detail = (
+        await probe.extension(executions.DETAIL, id=await nested_run(probe), source="workflows")
+    ).json_as(wire.ExecutionDetail)
     inside = [{"name": "ask_pilot", "status": "failed"}, {"agent": "pilot", "parent_index": 0}]
     holds(detail["steps"], [{"step_name": "plan", "substeps": inside}], "steps")
 
@@ -89,10 +92,13 @@ async def substeps(probe: Probe) -> None:
 @api.full("DIFF", "A diff names the first step that differs, and the words in which it does.")
 async def diff(probe: Probe) -> None:
     before, after = await recorded_chat(probe, "At noon."), await recorded_chat(probe, "At dusk.")
-    found = (await probe.extension(DIFF, api="sessions", id=after, against=f"sessions/{before}")).json
+    found = (await probe.extension(DIFF, api="sessions", id=after, against=f"sessions/{before}")).json_as(
+        wire.Diff
+    )
     same(found["same"], False, "same")
-    require(found["first_divergence"], "first_divergence", "a step", None)
-    words = [word for field in found["first_divergence"]["fields"] for word in field.get("words", ())]
+    step = found["first_divergence"]
+    require(step, "first_divergence", "a step", None)
+    words = [word for field in (step["fields"] if step else ()) for word in field.get("words", ())]
     changes = [(word["change"], word["text"]) for word in words if word["change"] != "same"]
     same(changes, [("removed", "noon"), ("added", "dusk")], "the words that changed")
 
@@ -100,7 +106,9 @@ async def diff(probe: Probe) -> None:
 @api.full("DIFF-SAME", "Recordings that differ only in their ids are the same.")
 async def diff_same(probe: Probe) -> None:
     before, after = await recorded_chat(probe, "At noon."), await recorded_chat(probe, "At noon.", "second")
-    found = (await probe.extension(DIFF, api="sessions", id=after, against=f"sessions/{before}")).json
+    found = (await probe.extension(DIFF, api="sessions", id=after, against=f"sessions/{before}")).json_as(
+        wire.Diff
+    )
     holds(found, {"same": True, "first_divergence": None}, "the diff")
 
 
@@ -111,7 +119,7 @@ async def failed(probe: Probe) -> None:
     await sessions.api.known(
         probe, lambda name: sessions.timed(name, ("session_ended", {"reason": "timeout"}))
     )
-    same((await probe.read(sessions.REPLAY))["session"]["status"], "error", "session.status")
+    same((await sessions.replay(probe))["session"]["status"], "error", "session.status")
 
 
 @sessions.api.full("LATENCY", "A call that was sent together with its response lasts its recorded latency.")

@@ -6,6 +6,7 @@ from replay_conformance.apis.threads import EVENTS, HISTORY, START, api
 from replay_conformance.probe import Probe
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, require, same
+from replay_contracts import wire
 
 
 async def ask(probe: Probe, thread_id: str, run_id: str, words: str, **fields: Any) -> list[str]:
@@ -31,7 +32,8 @@ async def agent(probe: Probe) -> None:
         kinds = await ask(probe, name, run_id, "Say hello.")
         whole = kinds[:1] == ["RUN_STARTED"] and kinds[-1] in ("RUN_FINISHED", "RUN_ERROR")
         require(whole, "the types", "a whole run", kinds)
-    messages = (await probe.read(HISTORY, threadId=name))["snapshot"]["messages"]
+    history: wire.AgentHistory = await probe.read(HISTORY, threadId=name)
+    messages = history["snapshot"]["messages"]
     said = [message["content"] for message in messages if message["role"] == "user"]
     same(said, ["Say hello."], "the user's messages")
 

@@ -9,6 +9,7 @@ from replay_conformance.exchange import SSE, Exchange
 from replay_conformance.probe import Probe
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, holds, needs, require, same
+from replay_contracts import wire
 
 CANCEL = "cancelAgentRun"
 SLOW_SECONDS, ATTEMPTS = 0.3, 3
@@ -49,12 +50,14 @@ async def stock_events(probe: Probe, name: str, **arguments: Any) -> list[Any]:
     return answer.expect(200).events
 
 
-async def messages(probe: Probe, name: str) -> list[Any]:
-    return list((await probe.call(HISTORY, threadId=name)).expect().json["snapshot"]["messages"])
+async def messages(probe: Probe, name: str) -> list[wire.SnapshotMessage]:
+    return (
+        (await probe.call(HISTORY, threadId=name)).expect().json_as(wire.AgentHistory)["snapshot"]["messages"]
+    )
 
 
-async def listed(probe: Probe, name: str) -> Any:
-    threads = (await probe.call("listThreads", limit=1000)).expect().json["threads"]
+async def listed(probe: Probe, name: str) -> wire.ThreadSummary:
+    threads = (await probe.call("listThreads", limit=1000)).expect().json_as(wire.ThreadPage)["threads"]
     return next(thread for thread in threads if thread["threadId"] == name)
 
 
@@ -122,7 +125,7 @@ async def reopen(probe: Probe) -> None:
 @api.full("ON-BUSY", "The 409 of a busy thread names `onBusy=replace`, which cancels the active run.")
 async def on_busy(probe: Probe) -> None:
     name = await with_active_run(probe)
-    detail = (await start(probe, name)).expect(409).json["detail"]
+    detail = (await start(probe, name)).expect(409).json_as(wire.Problem)["detail"]
     require("onBusy=replace" in detail, "detail", "onBusy=replace", detail)
     (await start(probe, name, onBusy="replace")).expect(202)
     holds((await stock_events(probe, name, runId="first"))[-1], {"code": "canceled"}, "the first run's end")
@@ -192,7 +195,8 @@ async def history_metadata(probe: Probe) -> None:
 async def tool_failure(probe: Probe) -> None:
     await api.known(probe, lambda name: run(name, *failed_call()))
     events = (await probe.call(EVENTS, thread_id=probe.ids["threadId"], reading=Reading())).expect(200).events
-    holds(events[1], {"toolAgentOutput": {"status": "failure"}}, "the result")
+    result: wire.DialectToolCallResult = events[1]
+    holds(result, {"toolAgentOutput": {"status": "failure"}}, "the result")
 
 
 @api.full("OUTCOME", "A thread whose run was cancelled or interrupted is not listed as `completed`.")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
-from typing import Any
 
 from replay_conformance.apis.threads import (
     HISTORY,
@@ -20,6 +19,7 @@ from replay_conformance.apis.threads import (
 from replay_conformance.fixtures.threads import events
 from replay_conformance.probe import Probe
 from replay_conformance.verdicts import Lacks, holds, needs, require, rising, same
+from replay_contracts import wire
 
 
 @api.core("HISTORY-THREAD", HISTORY_ROUTE, "With `threadId`, history is that thread's.")
@@ -27,15 +27,18 @@ async def history_thread(probe: Probe) -> None:
     samples = await api.samples(probe)
     probe.wants(len(samples) > 1, "two threads, so that one is not also the latest")
     for subject in samples:
-        answer, name = (await probe.recall(HISTORY, **subject.ids)).json, subject.ids["threadId"]
+        answer, name = (
+            (await probe.recall(HISTORY, **subject.ids)).json_as(wire.AgentHistory),
+            subject.ids["threadId"],
+        )
         same(answer["snapshot"]["threadId"], name, "snapshot.threadId")
         same(answer.get("threadId") or name, name, "threadId")
 
 
-async def _latest(probe: Probe, before: str | None = None) -> Any:
+async def _latest(probe: Probe, before: str | None = None) -> wire.HistoryDay:
     answer = await probe.call(HISTORY, before=before)
     needs(answer.status != 404 or before or not probe.subject.lacking, "a thread of the token's user")
-    return answer.expect().json["snapshot"]
+    return answer.expect().json_as(wire.AgentHistory)["snapshot"]
 
 
 @api.core("HISTORY-LATEST", HISTORY_ROUTE, "Without `threadId`, history is that of the user's latest thread.")
@@ -47,7 +50,11 @@ async def history_latest(probe: Probe) -> None:
         newest = undated.ids["threadId"]
     latest = await _latest(probe)
     name = needs(newest or latest["threadId"], "a thread of the token's user")
-    same(latest, (await probe.call(HISTORY, threadId=name)).expect().json["snapshot"], "the snapshot")
+    same(
+        latest,
+        (await probe.call(HISTORY, threadId=name)).expect().json_as(wire.AgentHistory)["snapshot"],
+        "the snapshot",
+    )
     probe.wants(newest, "a way to record, to know which thread is the latest")
 
 
@@ -102,14 +109,17 @@ async def history_order(probe: Probe) -> None:
 async def history_stream(probe: Probe) -> None:
     found = await streamed(probe)
     told = {message["id"]: message for snapshot in await days(probe) for message in snapshot["messages"]}
-    starts = {event["messageId"]: event for event in await streamed(probe, "TEXT_MESSAGE_START")}
-    ends = [event for event in await streamed(probe, "TEXT_MESSAGE_END") if event["messageId"] in told]
+    starts: list[wire.DialectTextMessageStart] = await streamed(probe, "TEXT_MESSAGE_START")
+    roles = {event["messageId"]: event.get("role") for event in starts}
+    ends: list[wire.DialectTextMessageEnd] = [
+        event for event in await streamed(probe, "TEXT_MESSAGE_END") if event["messageId"] in told
+    ]
     # An id that an agent used twice may stand for either message, or for both.
     once = [end for end in ends if sum(other["messageId"] == end["messageId"] for other in ends) == 1]
     texts = joined_deltas(found)
     for end in needs(once, "a message that has the same id in history and in the stream"):
         name = end["messageId"]
-        same(told[name]["role"], starts.get(name, {}).get("role"), "a message's role")
+        same(told[name]["role"], roles.get(name), "a message's role")
         # The source does not say whether history keeps the deltas or the answer.
         forms = (texts.get(name), end["workerAgentOutput"]["answer"])
         require(told[name]["content"] in forms, "a message's content", str(forms[0]), told[name]["content"])
@@ -158,7 +168,7 @@ async def long_thread(probe: Probe) -> None:
 @api.full("LIST", "The user's threads are listed with a preview, the last used first.")
 async def listed(probe: Probe) -> None:
     await api.known(probe, events)
-    threads = (await probe.call("listThreads", limit=1)).expect().json["threads"]
+    threads = (await probe.call("listThreads", limit=1)).expect().json_as(wire.ThreadPage)["threads"]
     holds(threads, [{**probe.ids, "preview": "Is it windy?"}], "threads")
 
 

@@ -17,6 +17,7 @@ from replay_conformance.apis.threads import (
 from replay_conformance.probe import Probe, operation
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import holds, needs, require
+from replay_contracts import wire
 
 
 @api.core(
@@ -36,7 +37,7 @@ async def own_user(probe: Probe) -> None:
 @api.core("SIGNED-URL", SIGNING, "One of the user's own attachments gets a URL, with its bucket and path.")
 async def signed_url(probe: Probe) -> None:
     bucket, path = await attachment(probe)
-    answer = (await probe.call(SIGN, bucket=bucket, path=path)).expect().json
+    answer = (await probe.call(SIGN, bucket=bucket, path=path)).expect().json_as(wire.AttachmentUrl)
     holds(answer, {"bucket": bucket, "path": path}, "the answer")
     is_url = urlsplit(answer["url"]).scheme in ("http", "https") or answer["url"].startswith("/")
     require(is_url, "url", "a URL", answer["url"])

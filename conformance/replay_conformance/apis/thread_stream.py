@@ -6,7 +6,6 @@ from typing import Any
 from replay_conformance.apis.threads import (
     ENVELOPE,
     EVENTS,
-    HISTORY,
     NOTES,
     PAYLOADS,
     TYPES,
@@ -24,6 +23,7 @@ from replay_conformance.fixtures.threads import DAYS, events
 from replay_conformance.live import first_messages
 from replay_conformance.probe import Probe
 from replay_conformance.verdicts import holds, needs, require, same
+from replay_contracts import wire
 from replay_contracts.documents import examples
 
 
@@ -58,6 +58,7 @@ async def framing(probe: Probe) -> None:
 @api.core("TYPES", "Event Type Set", "The stream has only the nine types, and each event names its thread.")
 @api.on_each
 async def types(probe: Probe) -> None:
+    event: wire.DialectEvent
     for event in await streamed(probe):
         require(event["type"] in TYPES, "the type", f"one of {', '.join(TYPES)}", event["type"])
         same(event.get("threadId"), probe.ids["threadId"], "threadId")
@@ -98,7 +99,7 @@ async def message_order(probe: Probe) -> None:
 )
 @api.on_each
 async def run_order(probe: Probe) -> None:
-    found = await streamed(probe)
+    found: list[wire.DialectEvent] = await streamed(probe)
     needs(found[0]["type"] == "RUN_STARTED", "a stream that begins with `RUN_STARTED`")
     runs, steps = set(), set()
     for event in found:
@@ -115,7 +116,9 @@ async def run_order(probe: Probe) -> None:
 @api.on_each
 async def deltas(probe: Probe) -> None:
     texts = joined_deltas(await streamed(probe))
-    ends = {event["messageId"]: event for event in await streamed(probe, "TEXT_MESSAGE_END")}
+    ends: dict[str, wire.DialectTextMessageEnd] = {
+        event["messageId"]: event for event in await streamed(probe, "TEXT_MESSAGE_END")
+    }
     for name in needs([name for name in ends if texts.get(name)], "a message with deltas"):
         same(texts[name], ends[name]["workerAgentOutput"]["answer"], "the joined deltas")
 
@@ -123,6 +126,7 @@ async def deltas(probe: Probe) -> None:
 @api.core("MESSAGE-END", NOTES, "`TEXT_MESSAGE_END` has `workerAgentOutput`, and no `stage` or `model`.")
 @api.on_each
 async def message_end(probe: Probe) -> None:
+    event: wire.DialectTextMessageEnd
     for event in await streamed(probe, "TEXT_MESSAGE_END"):
         require(event.get("workerAgentOutput"), "the event", "workerAgentOutput", event)
         same(sorted(event.keys() & {"stage", "model"}), [], "the forbidden fields")
@@ -131,6 +135,7 @@ async def message_end(probe: Probe) -> None:
 @api.core("TOOL-RESULT", PAYLOADS, "`TOOL_CALL_RESULT` has the `toolAgentOutput` of its own call.")
 @api.on_each
 async def tool_result(probe: Probe) -> None:
+    event: wire.DialectToolCallResult
     for event in await streamed(probe, "TOOL_CALL_RESULT"):
         holds(event, {"toolAgentOutput": {"tool_call_id": event["toolCallId"]}}, "the event")
 
@@ -175,7 +180,8 @@ async def stock(probe: Probe) -> None:
             "result_summary": "B7, C2",
         }
     }
-    holds(await streamed(probe, "TOOL_CALL_RESULT"), [derived], "the tool results")
+    results: list[wire.DialectToolCallResult] = await streamed(probe, "TOOL_CALL_RESULT")
+    holds(results, [derived], "the tool results")
 
 
 @api.full(
@@ -188,4 +194,4 @@ async def cancel(probe: Probe) -> None:
     (await probe.call(api.record, **api.recording(probe, name, events(name)[:1]))).expect(409)
     (await probe.call("cancelAgentRun", thread_id=name)).expect(200)
     same([event["type"] for event in (await feed(probe)).events[4:]], ["RUN_ERROR"], "the last types")
-    holds((await probe.read(HISTORY))["snapshot"]["messages"], [{"content": "Is i"}], "messages")
+    holds((await day_before(probe))["messages"], [{"content": "Is i"}], "messages")

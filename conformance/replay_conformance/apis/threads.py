@@ -14,6 +14,7 @@ from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, needs, require
+from replay_contracts import wire
 from replay_contracts.documents import variants
 
 EVENTS, HISTORY, SIGN, START = "streamThreadEvents", "getThreadHistory", "getAttachmentUrl", "startAgentRun"
@@ -40,11 +41,12 @@ async def discover(probe: Probe) -> Ids | None:
 
 async def survey(probe: Probe) -> list[Subject]:
     """From Replay's own list; else the latest thread, which is all that the source offers."""
+    threads: list[wire.ThreadSummary] = (await probe.call("listThreads")).field_list("threads")
     found = [
         Subject(
             {"threadId": name}, finished=each.get("status") != "running", size=each.get("messageCount") or 0
         )
-        for each in (await probe.call("listThreads")).field_list("threads")
+        for each in threads
         if isinstance(name := each.get("threadId"), str) and not name.startswith(OWN_PREFIX)
     ]
     if found:
@@ -101,11 +103,11 @@ async def streamed(probe: Probe, kind: str | None = None) -> list[Any]:
     return list(needs(found, f"a thread whose stream has {kind or 'events'}"))
 
 
-async def day_before(probe: Probe, before: str | None = None) -> Any:
-    return (await probe.recall(HISTORY, before=before, **probe.ids)).json["snapshot"]
+async def day_before(probe: Probe, before: str | None = None) -> wire.HistoryDay:
+    return (await probe.recall(HISTORY, before=before, **probe.ids)).json_as(wire.AgentHistory)["snapshot"]
 
 
-async def days(probe: Probe) -> list[Any]:
+async def days(probe: Probe) -> list[wire.HistoryDay]:
     found = [await day_before(probe)]
     if not (found[0]["day"] or found[0]["messages"] or probe.subject.recorded):
         # Has it none, or does history lose them? A run that has not finished may not be there yet.
@@ -145,7 +147,7 @@ def as_streamed(recorded: list[Any]) -> list[Any]:
     return [{name: value for name, value in event.items() if name != "timestamp"} for event in recorded]
 
 
-def joined_deltas(found: list[Any]) -> dict[str, str]:
+def joined_deltas(found: list[wire.DialectEvent]) -> dict[str, str]:
     """Each message's deltas, joined. A pair of surrogates may have been split between two."""
     texts: dict[str, str] = defaultdict(str)
     for event in found:

@@ -10,6 +10,7 @@ from replay_conformance.exchange import Exchange
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api
 from replay_conformance.verdicts import holds, near, needs, require, same
+from replay_contracts import wire
 
 Json = dict[str, Any]
 
@@ -92,11 +93,11 @@ async def export(probe: Probe, *spans: Json, operation: str = "exportTraces") ->
 
 async def stored(probe: Probe, trace: str) -> list[Any]:
     page = await probe.extension("getStreamEvents", api=api.name, id=trace)
-    return [record["event"] for record in page.json["events"]]
+    return [record["event"] for record in page.json_as(wire.RecordPage)["events"]]
 
 
-async def execution(probe: Probe, trace: str) -> Any:
-    return (await probe.extension("getExecution", id=trace, source=api.name)).json
+async def execution(probe: Probe, trace: str) -> wire.ExecutionDetail:
+    return (await probe.extension("getExecution", id=trace, source=api.name)).json_as(wire.ExecutionDetail)
 
 
 @api.full(
@@ -215,7 +216,11 @@ async def as_session(probe: Probe) -> None:
         "tool_error": {"toolName": "tide_table", "error": "The gauge is offline."},
     }
     for kind, payload in expected.items():
-        seen = [event["payload"] for event in timeline.json["events"] if event["eventType"] == kind]
+        seen = [
+            event["payload"]
+            for event in timeline.json_as(wire.SessionTimeline)["events"]
+            if event["eventType"] == kind
+        ]
         holds(seen, [payload], f"the payloads of {kind}")
 
 

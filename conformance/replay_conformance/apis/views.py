@@ -5,6 +5,7 @@ from datetime import datetime
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.verdicts import holds, near, require, same
+from replay_contracts import wire
 
 # What the suite's own recording of each API comes to: its steps, its tokens, and its paired calls.
 EXPECTED = {
@@ -25,7 +26,7 @@ def add(api: Api) -> None:
     async def as_execution(probe: Probe) -> None:
         await api.known(probe)
         view: Ids = {"id": api.name_in(probe.ids), "source": api.name}
-        found = (await probe.call("getExecution", **view)).expect().json
+        found = (await probe.call("getExecution", **view)).expect().json_as(wire.ExecutionDetail)
         summary, names = found["summary"], [step["step_name"] for step in found["steps"]]
         require(names and steps in (None, names), "the steps", ", ".join(steps or ["some"]), names)
         holds(
@@ -33,7 +34,11 @@ def add(api: Api) -> None:
         )
         start = datetime.fromisoformat(summary["started_at"]).isoformat()
         page = await probe.call("listExecutions", source="all", start_time=start, end_time=start, limit=1000)
-        listed = [each for each in page.expect().json["executions"] if each["request_id"] == view["id"]]
+        listed = [
+            each
+            for each in page.expect().json_as(wire.ExecutionList)["executions"]
+            if each["request_id"] == view["id"]
+        ]
         holds(listed, [{"source": api.name, "status": summary["status"]}], "its entries in the list")
 
     @api.full(
@@ -42,7 +47,7 @@ def add(api: Api) -> None:
     async def as_session(probe: Probe) -> None:
         await api.known(probe)
         view: Ids = {"id": api.name_in(probe.ids), "source": api.name}
-        state = (await probe.call("getSessionReplay", **view)).expect().json
+        state = (await probe.call("getSessionReplay", **view)).expect().json_as(wire.ReplayState)
         paired = [s for s in state["steps"] if s["event"]["eventType"].endswith("_call") and s["pairedEvent"]]
         require(
             len(paired) == pairs if pairs is not None else paired,
@@ -51,5 +56,5 @@ def add(api: Api) -> None:
             len(paired),
         )
         same(state["chainValid"], True, "chainValid")
-        summary = (await probe.call("getExecution", **view)).expect().json["summary"]
+        summary = (await probe.call("getExecution", **view)).expect().json_as(wire.ExecutionDetail)["summary"]
         near(state["summary"]["totalCost"], summary["total_cost_usd"], "totalCost")

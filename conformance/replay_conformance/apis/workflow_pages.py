@@ -1,6 +1,7 @@
 """Workflow replay: pages, cursors and frames."""
 
 from collections import defaultdict
+from typing import Any
 
 from replay_conformance.apis.workflows import (
     ATTACHMENTS,
@@ -14,12 +15,14 @@ from replay_conformance.apis.workflows import (
     each_route,
     first_cursor,
     items,
+    one_page,
     pages,
     whole,
 )
 from replay_conformance.fixtures.workflows import frames
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.verdicts import holds, needs, require, rising, same
+from replay_contracts import wire
 
 
 @api.core("IDENTITY", PAGED, "Every page names the run, and one and the same conversation.")
@@ -41,7 +44,8 @@ async def exact(probe: Probe) -> None:
 @api.core("ONE-RUN", SCOPE, "No frame of a replay names another run.")
 @api.on_each
 async def one_run(probe: Probe) -> None:
-    named = {(frame.get("workflow") or {}).get("workflow_run_id") for frame in await whole(probe)} - {None}
+    places = filter(None, (frame.get("workflow") for frame in await whole(probe)))
+    named = {name for place in places if (name := place.get("workflow_run_id"))}
     needs(named, "a run whose frames name their run")
     same(sorted(named), [probe.ids["run_id"]], "the frames' workflow_run_id")
 
@@ -67,12 +71,12 @@ async def limit(probe: Probe) -> None:
 async def default_limit(probe: Probe) -> None:
     found = await choose_long(probe)
     with probe.part():
-        same((await probe.read(PAGE))["items"], found[:500], "the default page")
+        same((await one_page(probe))["items"], found[:500], "the default page")
     with probe.part("limit=1001"):
         needs(len(found) > 1000, "a run of over 1,000 frames")
         beyond = await probe.call(PAGE, limit=1001, valid=False, **probe.ids)
         if not beyond.refused:
-            length = len(beyond.expect().json["items"])
+            length = len(beyond.expect().json_as(wire.WorkflowReplayPage)["items"])
             require(length <= 1000, "the page's length", "at most 1000", length)
 
 
@@ -97,8 +101,8 @@ async def end(probe: Probe) -> None:
 @api.core("CURSOR-REUSE", PAGED, "A cursor gives the same page each time.")
 async def cursor_reuse(probe: Probe) -> None:
     cursor = await first_cursor(probe)
-    first = await probe.read(PAGE, limit=2, cursor=cursor)
-    same((await probe.read(PAGE, limit=2, cursor=cursor))["items"], first["items"], "the second read")
+    first = await one_page(probe, limit=2, cursor=cursor)
+    same((await one_page(probe, limit=2, cursor=cursor))["items"], first["items"], "the second read")
 
 
 @api.core("CURSOR-MALFORMED", PAGED, "A malformed cursor is 400.")
@@ -120,13 +124,16 @@ async def cursor_scope(probe: Probe) -> None:
 @api.core("ATTACHMENTS", ATTACHMENTS, "Every attachment has an `object_id`.")
 @api.on_each
 async def attachments(probe: Probe) -> None:
+    replayed: list[Any] = await whole(probe)  # The source lets a frame of any kind have them.
     holders = [
         part
-        for frame in await whole(probe)
+        for frame in replayed
         for part in (frame, frame.get("final"), frame.get("tool"))
         if isinstance(part, dict)
     ]
-    found = [attachment for holder in holders for attachment in holder.get("attachments") or ()]
+    found: list[wire.WorkflowAttachment] = [
+        attachment for holder in holders for attachment in holder.get("attachments") or ()
+    ]
     for attachment in needs(found, "a run with an attachment"):
         require(attachment.get("object_id"), "the attachment", "an object_id", attachment)
 
@@ -134,7 +141,7 @@ async def attachments(probe: Probe) -> None:
 @api.full("FULL-LAST-PAGE", "A last page that is full has a null cursor.")
 async def full_last_page(probe: Probe) -> None:
     recorded = await api.known(probe)
-    same((await probe.read(PAGE, limit=len(recorded)))["next_cursor"], None, "next_cursor")
+    same((await one_page(probe, limit=len(recorded)))["next_cursor"], None, "next_cursor")
 
 
 @api.full("CURSOR-ALTERED", "An altered cursor is 400.")
@@ -147,7 +154,7 @@ async def cursor_altered(probe: Probe) -> None:
 async def limit_range(probe: Probe) -> None:
     for wrong in (0, 1001, "many"):
         holds(
-            (await probe.call(PAGE, limit=wrong, **probe.ids)).expect(400).json,
+            (await probe.call(PAGE, limit=wrong, **probe.ids)).expect(400).json_as(wire.Problem),
             {"parameter": "limit"},
             "the problem",
         )

@@ -2,11 +2,11 @@
 
 from replay_conformance.apis.workflows import (
     MALFORMED,
-    PAGE,
     STREAM,
     STREAMED,
     api,
     choose_long,
+    one_page,
     stream,
     whole,
 )
@@ -35,7 +35,7 @@ async def unfinished(probe: Probe) -> None:
     if probe.subject.recorded:
         holds(found, probe.subject.recorded, "items")
     needs(found, "an unfinished run with frames")
-    cursor = (await probe.read(PAGE, limit=1))["next_cursor"]
+    cursor = (await one_page(probe, limit=1))["next_cursor"]
     for start, given in [(0, None), (1, cursor)] if cursor and len(found) > 1 else [(0, None)]:
         rest = found[start:]
         answer = await probe.call(STREAM, cursor=given, reading=first_messages(probe, len(rest)), **probe.ids)
@@ -74,7 +74,7 @@ async def stream_cursor(probe: Probe) -> None:
     expected = await whole(probe)
     needs(len(expected) > 1, "a run of two frames or more")
     for cut in sorted({1, min(len(expected) - 1, 1000)}):
-        page = await probe.read(PAGE, limit=cut)
+        page = await one_page(probe, limit=cut)
         rest = expected[len(page["items"]) :]
         same_but_for_nulls(
             (await stream(probe, len(rest), cursor=page["next_cursor"])).events, rest, "the streamed frames"

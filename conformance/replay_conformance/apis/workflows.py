@@ -11,6 +11,7 @@ from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import Lacks, needs, require, same
+from replay_contracts import wire
 
 PAGE, STREAM = ROUTES = "getWorkflowReplayPage", "streamWorkflowReplay"
 MAX_PAGES = 20
@@ -67,9 +68,13 @@ api: Api = Api(
 )
 
 
-async def pages(probe: Probe, limit: int | None) -> list[Any]:
+async def one_page(probe: Probe, **parameters: Any) -> wire.WorkflowReplayPage:
+    return (await probe.call(PAGE, **probe.ids | parameters)).expect().json_as(wire.WorkflowReplayPage)
+
+
+async def pages(probe: Probe, limit: int | None) -> list[wire.WorkflowReplayPage]:
     """Up to the last page, or up to as many as the suite reads."""
-    found: list[Any] = []
+    found: list[wire.WorkflowReplayPage] = []
     cursor = None
     while not found or (cursor is not None and len(found) < MAX_PAGES):
         found.append((await probe.recall(PAGE, limit=limit, cursor=cursor, **probe.ids)).json)
@@ -77,11 +82,11 @@ async def pages(probe: Probe, limit: int | None) -> list[Any]:
     return found
 
 
-def items(found: list[Any]) -> list[Any]:
+def items(found: list[wire.WorkflowReplayPage]) -> list[wire.WorkflowFrame]:
     return [item for page in found for item in page["items"]]
 
 
-async def whole(probe: Probe) -> list[Any]:
+async def whole(probe: Probe) -> list[wire.WorkflowFrame]:
     found = await pages(probe, 1000)
     if found[-1]["next_cursor"] is not None and all(len(page["items"]) == 1000 for page in found):
         raise Lacks(f"a run of at most {MAX_PAGES},000 frames")
@@ -94,7 +99,7 @@ async def stream(probe: Probe, count: int, **parameters: Any) -> Exchange:
 
 
 async def first_cursor(probe: Probe) -> str:
-    cursor = (await probe.read(PAGE, limit=1))["next_cursor"]
+    cursor = (await one_page(probe, limit=1))["next_cursor"]
     require(cursor or len(await whole(probe)) < 2, "next_cursor after one frame", "a cursor", cursor)
     return str(needs(cursor, "a run of two frames or more"))
 
@@ -107,7 +112,7 @@ async def each_route(probe: Probe, *statuses: int, **arguments: Any) -> None:
             (await probe.call(route, reading=reading, **ids | arguments)).expect(*statuses)
 
 
-async def choose_long(probe: Probe) -> list[Any]:
+async def choose_long(probe: Probe) -> list[wire.WorkflowFrame]:
     async def is_long(_: Subject) -> bool:
         return len(await whole(probe)) > 500
 
