@@ -1,9 +1,9 @@
 """What an API tells the shared recording path about its events."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, NamedTuple
+from typing import Any, ClassVar, Generic, NamedTuple, cast
 
 from typing_extensions import TypeVar
 
@@ -12,6 +12,7 @@ from replay_impl.auth.principal import Principal
 from replay_impl.base import jsontext
 from replay_impl.base.problems import EventProblem
 from replay_impl.ledger import Listing, StreamKey, Write
+from replay_impl.recording._users import users_among
 from replay_impl.recording.derivation import Derivation
 from replay_impl.recording.schemas import UnionCheck, union_check
 from replay_impl.settings import Settings
@@ -84,6 +85,11 @@ class Vocabulary(ABC, Generic[EventT]):
     def user_of(self, listing: Listing) -> str | None:
         """The user with whom `replay erase` deletes the stream."""
         return listing.owner
+
+    def users_in(self, value: EventT) -> Iterable[str]:
+        """Further such users: those whom an event names as its own, and not those that it talks about."""
+        members = cast("Mapping[str, Any]", value)
+        return users_among({name: members.get(name) for name in ("user_id", "userId", "metadata")})
 
     def object_folder(self, stream_id: str) -> str | None:
         """The folder, ending in a slash, of the objects that a stream makes. They are deleted with it."""
