@@ -11,6 +11,7 @@ from replay_impl.apis.executions.projection import attributes_of
 from replay_impl.base import clock
 from replay_impl.ledger import Stream
 from replay_impl.neutral import facts
+from replay_impl.neutral._attributes import attributes_in
 from replay_impl.neutral.counts import has_amounts
 from replay_impl.neutral.facts import Fact, Inferred, Place, PlacedFact, Status, present
 from replay_impl.neutral.translation import RevisingTranslation
@@ -62,7 +63,8 @@ class ExecutionTranslation(RevisingTranslation[wire.ExecutionEvent]):
         match event["type"]:
             case "execution.started":
                 self._started = place.time
-                yield facts.Context(user=event.get("user_id"))
+                stated = {"workflow_id": event.get("workflow_id"), "org_id": event.get("org_id")}
+                yield facts.Context(user=event.get("user_id"), attributes=attributes_in(stated))
                 if event.get("input_summary") is not None:
                     yield facts.Note("input", event["input_summary"])
             case "step.recorded":

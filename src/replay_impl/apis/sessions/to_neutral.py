@@ -13,6 +13,7 @@ from replay_impl.base import clock
 from replay_impl.base.typed_json import text_or_none
 from replay_impl.ledger import Stream
 from replay_impl.neutral import facts
+from replay_impl.neutral._attributes import attributes_in
 from replay_impl.neutral.facts import Fact, Place, PlacedFact, Status
 from replay_impl.neutral.translation import Translation, text_of_error
 
@@ -63,6 +64,8 @@ class SessionTranslation(Translation[wire.SessionEvent]):
 
     @override
     def translate(self, event: wire.SessionEvent, place: Place) -> Iterator[Fact]:
+        if place.sequence == 1 or event["eventType"] == "session_started":
+            yield from _context(event)
         match event["eventType"]:
             case "llm_call":
                 yield self._ask_model(event["payload"], event["agentId"])
@@ -185,6 +188,15 @@ class SessionTranslation(Translation[wire.SessionEvent]):
             error=error,
             duration_ms=outcome.get("durationMs"),
         )
+
+
+def _context(event: wire.SessionEvent) -> Iterator[Fact]:
+    """The metadata of any other event is about that event."""
+    attributes = attributes_in(event.get("metadata") or {})
+    if event["eventType"] == "session_started":
+        attributes += attributes_in({"tag": event["payload"].get("tags")})
+    if attributes:
+        yield facts.Context(attributes=attributes)
 
 
 def _approval(

@@ -26,6 +26,7 @@ from replay_impl.apis.threads.scopes import Scopes
 from replay_impl.apis.threads.tool_facts import ToolFacts
 from replay_impl.ledger import Stream
 from replay_impl.neutral import facts
+from replay_impl.neutral._attributes import attributes_in
 from replay_impl.neutral.facts import Fact, Place, PlacedFact, Status, present
 from replay_impl.neutral.translation import Overview, RevisingTranslation
 
@@ -40,6 +41,15 @@ def _neutral_status(status: listing.Status) -> Status:
             return "cancelled"
         case _:
             assert_never(status)
+
+
+def _attributes(start: wire.AgUiRunStarted) -> tuple[tuple[str, str], ...]:
+    """The rest of `forwardedProps` is the agent's settings, which are often long and may be secret."""
+    given = start.get("input")
+    forwarded = given.get("forwardedProps") if given else None
+    forwarded = forwarded if isinstance(forwarded, dict) else {}
+    stated = [start.get("metadata"), forwarded.get("metadata"), {"tag": forwarded.get("tags")}]
+    return tuple(pair for each in stated if isinstance(each, dict) for pair in attributes_in(each))
 
 
 class ThreadTranslation(RevisingTranslation[wire.RecordedThreadEvent]):
@@ -189,6 +199,8 @@ class ThreadTranslation(RevisingTranslation[wire.RecordedThreadEvent]):
         self._ending = []
         self._scopes.finished_something(None, place)
         yield facts.RunBegan(key)
+        if attributes := _attributes(start):
+            yield facts.Context(attributes=attributes)
         for entry in stock_input(start).get("resume", ()):
             asked = self._approvals.pop(entry["interruptId"], None)
             if asked:

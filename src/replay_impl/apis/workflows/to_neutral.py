@@ -14,6 +14,7 @@ from replay_impl.apis.workflows.projection import RunStatus, attributes_of, stat
 from replay_impl.base import clock
 from replay_impl.ledger import Stream
 from replay_impl.neutral import facts
+from replay_impl.neutral._attributes import attributes_in
 from replay_impl.neutral.facts import Fact, Place, PlacedFact, Status, present
 from replay_impl.neutral.translation import RevisingTranslation
 
@@ -51,7 +52,13 @@ class WorkflowTranslation(RevisingTranslation[wire.WorkflowFrame]):
     @override
     def context_of(cls, stream: Stream) -> facts.Context:
         attributes = attributes_of(stream.listing)
-        return facts.Context(conversation=attributes.get("conversation_id"), agent=attributes["name"] or None)
+        return facts.Context(
+            conversation=attributes.get("conversation_id"),
+            agent=attributes["name"] or None,
+            attributes=attributes_in(
+                {"workflow_key": attributes.get("workflow_key"), "agent": attributes["name"] or None}
+            ),
+        )
 
     @override
     def time_of(self, event: wire.WorkflowFrame) -> int:
