@@ -25,6 +25,9 @@ paths:
         - $ref: '#/components/parameters/RecordingConversation'
         - $ref: '#/components/parameters/RecordingUser'
         - $ref: '#/components/parameters/RecordingUnit'
+        - $ref: '#/components/parameters/RecordingAttributes'
+        - $ref: '#/components/parameters/RecordingScores'
+        - $ref: '#/components/parameters/RecordingFailure'
         - name: sort
           in: query
           description: >-
@@ -45,7 +48,9 @@ paths:
     get:
       operationId: getRecordingStats
       summary: Count runs, failures, tokens and cost
-      description: Adds up the rows that the list gives for the same filters.
+      description: >-
+        Adds up the rows that the list gives for the same filters. Those are whole runs, so with the `model`
+        filter each sum also has `of_model`, for what that model itself used.
       parameters:
         - $ref: '#/components/parameters/RecordingWords'
         - $ref: '#/components/parameters/RecordingApis'
@@ -58,10 +63,22 @@ paths:
         - $ref: '#/components/parameters/RecordingConversation'
         - $ref: '#/components/parameters/RecordingUser'
         - $ref: '#/components/parameters/RecordingUnit'
-        - name: time_zone
+        - $ref: '#/components/parameters/RecordingAttributes'
+        - $ref: '#/components/parameters/RecordingScores'
+        - $ref: '#/components/parameters/RecordingFailure'
+        - $ref: '#/components/parameters/CountedZone'
+        - name: group_by
           in: query
-          description: The IANA name of the zone whose days are counted, such as `Europe/Oslo`.
-          schema: {type: string, maxLength: 64, default: UTC}
+          description: >-
+            Adds `groups`. It is an attribute's name, or `name`, `model`, `user` or `status`. For an attribute
+            that has one of those four names, write `attribute.` before it.
+          x-replay-extension: true
+          schema: {type: string, maxLength: 300}
+        - name: interval
+          in: query
+          description: Adds `series`, with a bucket for each day or hour in which something started.
+          x-replay-extension: true
+          schema: {type: string, enum: [day, hour]}
       responses:
         '200':
           description: The sums, in all, by day and by model.
@@ -133,6 +150,37 @@ components:
       in: query
       description: With `recording`, a thread is one row that adds up its runs.
       schema: {type: string, enum: [run, recording], default: run}
+    RecordingAttributes:
+      name: attribute
+      in: query
+      description: >-
+        `NAME=VALUE`, split at the first `=`. Repeat it for more: different names must all hold, and one name
+        given twice means either value.
+      x-replay-extension: true
+      style: form
+      explode: true
+      schema: {type: array, maxItems: 32, items: {type: string}}
+    RecordingScores:
+      name: score
+      in: query
+      description: >-
+        `NAME=LABEL`, `NAME=NUMBER`, or `NAME` for any score of that name. Only current scores count. It repeats
+        as `attribute` does.
+      x-replay-extension: true
+      style: form
+      explode: true
+      schema: {type: array, maxItems: 32, items: {type: string}}
+    RecordingFailure:
+      name: failure
+      in: query
+      description: The `id` of a failure.
+      x-replay-extension: true
+      schema: {type: string}
+    CountedZone:
+      name: time_zone
+      in: query
+      description: The IANA name of the zone whose days are counted, such as `Europe/Oslo`.
+      schema: {type: string, maxLength: 64, default: UTC}
 
   responses:
     NoIndex:
@@ -176,6 +224,43 @@ components:
           anyOf: [{$ref: '#/components/schemas/RecordingError'}, {type: 'null'}]
         hit: {$ref: '#/components/schemas/RecordingHit'}
         incomplete: {type: string, description: Why the totals and the search leave out some of its events.}
+        question: {type: [string, 'null'], description: 'What it was asked. Past 200 characters it ends in `…`.'}
+        answer: {type: [string, 'null'], description: 'What it answered, cut likewise.'}
+        attributes: {$ref: '#/components/schemas/RecordingAttributeMap'}
+        attributes_cut:
+          type: boolean
+          description: >-
+            True when a limit left out or shortened an attribute. A row keeps 64 values, with names of 100
+            characters and values of 200.
+        costliest_model: {type: [string, 'null'], description: 'With no prices, the one with the most tokens.'}
+        unpriced_calls: {type: integer, minimum: 0, description: 'Model calls with tokens, and no cost or price.'}
+        failure:
+          description: For a run that failed, the failure that it counts toward.
+          anyOf: [{$ref: '#/components/schemas/RecordingFailureCause'}, {type: 'null'}]
+        scores:
+          type: array
+          description: Its 20 latest current scores, oldest first, with the first 200 characters of each comment.
+          items: {$ref: '../schemas/questions/common/parts.json#/$defs/Score'}
+        end_inferred: {type: boolean, description: True when no end was recorded and its events have stopped.}
+    RecordingAttributeMap:
+      type: object
+      description: Its short facts by name. `tag` is always a list, and so is any other name with several values.
+      additionalProperties:
+        anyOf: [{type: string}, {type: array, items: {type: string}}]
+    RecordingFailureCause:
+      type: object
+      required: [id, title, step, error_type, message, step_index]
+      properties:
+        id: {type: string}
+        title: {type: string, description: 'The type and the message, without numbers, ids and quoted values.'}
+        step: {type: [string, 'null'], description: The name of the step that caused it.}
+        error_type: {type: [string, 'null']}
+        message: {type: string, description: "The start of this run's own message."}
+        step_index: {type: [integer, 'null'], description: That step's `index` in the recording.}
+    IgnoredParameters:
+      type: array
+      description: The first 20 query parameters that the route does not know. They had no effect.
+      items: {type: string}
     RecordingError:
       type: object
       required: [message, sequence]
@@ -211,6 +296,7 @@ components:
         recordings: {type: array, items: {$ref: '#/components/schemas/RecordingRow'}}
         next_cursor: {type: [string, 'null']}
         pending: {$ref: '#/components/schemas/RecordingsPending'}
+        ignored_parameters: {$ref: '#/components/schemas/IgnoredParameters'}
     RecordingDetail:
       allOf:
         - $ref: '#/components/schemas/RecordingRow'
@@ -223,10 +309,14 @@ components:
           items: {$ref: '#/components/schemas/RecordingRow'}
         last_good:
           description: >-
-            The latest completed run of the same API and name that started before this one. For a whole thread,
-            before its last run.
+            A completed run of the same API and name that started before this one, or for a whole thread before
+            its last run. It is the latest with the same question, else with the same tools, else the latest.
           anyOf: [{$ref: '#/components/schemas/RecordingRow'}, {type: 'null'}]
+        last_good_shares:
+          type: [string, 'null']
+          description: What `last_good` was chosen for, which is `question`, `tools` or `name`.
         up_to_date: {type: boolean, description: False while the latest events are not indexed.}
+        ignored_parameters: {$ref: '#/components/schemas/IgnoredParameters'}
     RecordingSums:
       type: object
       required: [count, failures, tokens_in, tokens_out, tokens, cost_usd, estimated_cost_usd]
@@ -238,6 +328,44 @@ components:
         tokens: {type: integer, minimum: 0}
         cost_usd: {type: number, minimum: 0}
         estimated_cost_usd: {type: number, minimum: 0, description: For the calls that have no recorded cost.}
+        unpriced_calls: {type: integer, minimum: 0, description: Model calls that neither cost includes.}
+        duration_p50_ms:
+          type: [integer, 'null']
+          description: The shortest duration that half of the rows do not exceed. Rows with none are left out.
+        duration_p95_ms: {type: [integer, 'null']}
+        of_model: {$ref: '#/components/schemas/RecordingModelShare'}
+    RecordingModelShare:
+      type: object
+      description: With the `model` filter, what that model itself used in these rows.
+      required: [calls, tokens_in, tokens_out, tokens, cost_usd, estimated_cost_usd]
+      properties:
+        calls: {type: integer, minimum: 0}
+        tokens_in: {type: integer, minimum: 0}
+        tokens_out: {type: integer, minimum: 0}
+        tokens: {type: integer, minimum: 0}
+        cost_usd: {type: number, minimum: 0}
+        estimated_cost_usd: {type: number, minimum: 0}
+    RecordingGroup:
+      description: >-
+        The rows that have one value. A row with several, as of `tag`, counts in each. By `model`, the tokens and
+        cost are that model's own.
+      allOf:
+        - $ref: '#/components/schemas/RecordingSums'
+      type: object
+      required: [value]
+      properties:
+        value: {type: [string, 'null'], description: Null for the rows that have none.}
+    RecordingBucket:
+      allOf:
+        - $ref: '#/components/schemas/RecordingSums'
+      type: object
+      required: [start]
+      properties:
+        start: {type: string, format: date-time, description: When its day or hour begins in `time_zone`.}
+        groups:
+          type: array
+          description: With `group_by`, those of the first 10 groups that have rows here.
+          items: {$ref: '#/components/schemas/RecordingGroup'}
     RecordingDay:
       allOf:
         - $ref: '#/components/schemas/RecordingSums'
@@ -267,4 +395,14 @@ components:
           type: array
           description: 'The 1,000 costliest models at most, costliest first.'
           items: {$ref: '#/components/schemas/RecordingModelSums'}
+        groups:
+          type: array
+          description: 'With `group_by`, the 1,000 costliest groups at most. Of equal cost, the larger comes first.'
+          items: {$ref: '#/components/schemas/RecordingGroup'}
+        groups_cut: {type: boolean, description: True when there are more groups.}
+        series:
+          type: array
+          description: 'With `interval`, the latest 2,000 buckets at most, oldest first.'
+          items: {$ref: '#/components/schemas/RecordingBucket'}
         pending: {$ref: '#/components/schemas/RecordingsPending'}
+        ignored_parameters: {$ref: '#/components/schemas/IgnoredParameters'}

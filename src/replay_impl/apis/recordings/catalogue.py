@@ -2,18 +2,22 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from contextlib import nullcontext
 from datetime import tzinfo
 from functools import partial
+from typing import Concatenate, ParamSpec, TypeVar
 
 from replay_contracts import wire
+from replay_impl.apis.recordings._buckets import Interval
 from replay_impl.apis.recordings.rows import listed_row, row_of, summary_of
-from replay_impl.apis.recordings.stats import stats_of
-from replay_impl.base.problems import brief, not_found
+from replay_impl.apis.recordings.stats import add_groups, read_groups, series_of, stats_of
+from replay_impl.base.problems import Problem, brief, not_found
 from replay_impl.ledger import Stream
 from replay_impl.ledger.abilities import Sql
 from replay_impl.ledger.index import queue, reads
-from replay_impl.ledger.index.model import Filter, Label, Page, Position
+from replay_impl.ledger.index.model import Filter, Label, Listed, Page, Position
+from replay_impl.ledger.sql.session import Session
 from replay_impl.neutral.indexing.entries import Summary
 from replay_impl.neutral.indexing.indexer import Indexer
 from replay_impl.neutral.indexing.rules import Rules
@@ -31,6 +35,11 @@ RECHECK_SECONDS = 0.015
 ROWS_WITHOUT_A_THREAD = 10
 # Sums and searches may read much, and must leave database connections for other reads.
 CONCURRENT_SCANS = 2
+LAST_GOOD_CANDIDATES = 20
+MAX_COMPARED_TOOLS = 8
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Catalogue:
@@ -71,33 +80,57 @@ class Catalogue:
         rows = await asyncio.to_thread(spell) if len(shown) > ROWS_WITHOUT_A_THREAD else spell()
         return rows, shown[-1].position if len(found) > page.limit else None
 
-    async def stats(self, wanted: Filter, zone: tzinfo) -> wire.RecordingStats:
+    async def scan(
+        self, read: Callable[Concatenate[Session, str, P], T], /, *args: P.args, **named: P.kwargs
+    ) -> T:
+        """Run a function of a session and its dialect that may read much."""
+        async with self._scans:
+            return await self._sql.reading(lambda session: read(session, self._sql.dialect, *args, **named))
+
+    async def stats(
+        self, wanted: Filter, zone: tzinfo, grouped_by: str | None = None, interval: Interval | None = None
+    ) -> wire.RecordingStats:
         pending = await self.pending(wanted.tenant, wanted.visible_to, wait=True)
         async with self._scans:
             quarter_hours = await reads.sums_by_quarter_hour(self._sql, wanted)
             models = await reads.sums_by_model(self._sql, wanted)
-        return await asyncio.to_thread(stats_of, quarter_hours, models, zone, pending)
+        groups = (
+            await self.scan(read_groups, wanted, grouped_by, interval is not None) if grouped_by else None
+        )
+
+        def spell() -> wire.RecordingStats:
+            stats = stats_of(quarter_hours, models, zone, pending)
+            if groups:
+                add_groups(stats, groups)
+            if interval:
+                stats["series"] = series_of(quarter_hours, groups, interval, zone)
+            return stats
+
+        return await asyncio.to_thread(spell)
 
     async def detail(self, stream: Stream, run: str | None, visible_to: str | None) -> wire.RecordingDetail:
         up_to_date = await self._is_indexed(stream)
         if not up_to_date:
             await self.pending(stream.key.tenant, visible_to, wait=True)
             up_to_date = await self._is_indexed(stream)
-        summaries = list(map(summary_of, await reads.parts_of(self._sql, stream)))
-        runs = [summary for summary in summaries if summary.run_number]
-        wholes = [summary for summary in summaries if not summary.run_number]
-        chosen = wholes[0] if wholes else self._outline(stream)
+        parts = [(summary_of(listed), listed.scores) for listed in await reads.parts_of(self._sql, stream)]
+        runs = [part for part in parts if part[0].run_number]
+        wholes = [part for part in parts if not part[0].run_number]
+        chosen = wholes[0] if wholes else (self._outline(stream), None)
         compared = runs[-1] if runs else chosen
         if run is not None:
-            named = [summary for summary in runs if summary.unit.run == run]
+            named = [part for part in runs if part[0].unit.run == run]
             if not named:
                 raise not_found("indexed run", f"{brief(run)} in {stream.key}")
             chosen = compared = named[-1]
+        last_good, shares = await self._last_good(stream, compared[0], visible_to)
         return {
-            **row_of(stream.key.api, stream.key.id, chosen),
-            "runs": [row_of(stream.key.api, stream.key.id, summary) for summary in runs],
-            "last_good": await self._last_good(stream, compared, visible_to),
+            **row_of(stream.key.api, stream.key.id, *chosen),
+            "runs": [row_of(stream.key.api, stream.key.id, *part) for part in runs],
+            "last_good": last_good,
+            "last_good_shares": shares if last_good else None,
             "up_to_date": up_to_date,
+            "ignored_parameters": [],
         }
 
     async def _is_indexed(self, stream: Stream) -> bool:
@@ -110,14 +143,35 @@ class Catalogue:
 
     async def _last_good(
         self, stream: Stream, before: Summary, visible_to: str | None
-    ) -> wire.RecordingRow | None:
-        wanted = Filter(
-            stream.key.tenant,
-            visible_to=visible_to,
-            apis=[stream.key.api],
-            statuses=["completed"],
-            labels=[Label("name", before.unit.name)],
+    ) -> tuple[wire.RecordingRow | None, str]:
+        """With what it shares."""
+
+        async def latest(labels: list[Label], limit: int) -> list[Listed]:
+            wanted = Filter(
+                stream.key.tenant,
+                visible_to=visible_to,
+                apis=[stream.key.api],
+                statuses=["completed"],
+                labels=[Label("name", before.unit.name), *labels],
+            )
+            position = (before.started, stream.uid, before.run_number or 1)
+            return await reads.page_of(self._sql, wanted, Page(after=position, limit=limit - 1))
+
+        question, tools = before.gist.question_key, before.unit.tools
+        if question and (found := await latest([Label("question", question)], 1)):
+            return listed_row(found[0]), "question"
+        # A run that failed may not have reached all its tools, so one with further tools comes second.
+        found = await latest(
+            [Label("tool", tool) for tool in tools[:MAX_COMPARED_TOOLS]], LAST_GOOD_CANDIDATES
         )
-        position = (before.started, stream.uid, before.run_number or 1)
-        rows, _ = await self.page(wanted, Page(after=position, limit=1))
-        return rows[0] if rows else None
+        same = [each for each in found if set(summary_of(each).unit.tools) == set(tools)]
+        if tools and found:
+            return listed_row((same or found)[0]), "tools"
+        found = same or found or await latest([], 1)
+        return listed_row(found[0]) if found else None, "name"
+
+
+def required(catalogue: Catalogue | None) -> Catalogue:
+    if catalogue is None:
+        raise Problem(501, "not_implemented", NO_INDEX)
+    return catalogue

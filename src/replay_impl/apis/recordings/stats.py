@@ -1,15 +1,28 @@
-"""Sums of the list's rows, by day and by model."""
+"""Sums of the list's rows: by day, by model, by group, and as a series."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import UTC, date, timedelta, tzinfo
-from math import fsum
+from datetime import UTC, date, tzinfo
+from typing import NamedTuple, cast
 from zoneinfo import ZoneInfo
 
 from replay_contracts import wire
-from replay_impl.base import clock, money
+from replay_impl.apis.recordings._buckets import Interval, added, day_of, in_buckets
+from replay_impl.base import clock
 from replay_impl.base.problems import invalid_parameter
-from replay_impl.ledger.index.reads import ModelSums, Sums
+from replay_impl.ledger.index._sums import ModelSums, Sums, sums_of
+from replay_impl.ledger.index.model import Filter
+from replay_impl.ledger.sql.session import Session
+
+MAX_GROUPS = 1000
+MAX_SERIES_GROUPS = 10
+MAX_BUCKETS = 2000
+
+
+class Groups(NamedTuple):
+    sums: dict[str | None, Sums]
+    """With one more than `MAX_GROUPS`, if there are that many."""
+    by_time: dict[str | None, dict[int, Sums]]
 
 
 def zone_named(name: str) -> tzinfo:
@@ -26,34 +39,48 @@ def stats_of(
 ) -> wire.RecordingStats:
     days: dict[date, list[Sums]] = defaultdict(list)
     for start, sums in quarter_hours.items():
-        days[_day(start, zone)].append(sums)
+        days[day_of(start, zone)].append(sums)
     return {
-        "total": _added(list(quarter_hours.values())),
-        "by_day": [{"day": day.isoformat(), **_added(days[day])} for day in sorted(days)],
+        "total": added(list(quarter_hours.values())),
+        "by_day": [{"day": day.isoformat(), **added(days[day])} for day in sorted(days)],
         "by_model": [
-            {"model": used.model or None, "calls": used.calls, **_added([used.sums])} for used in models
+            {"model": used.model or None, "calls": used.calls, **added([used.sums])} for used in models
         ],
         "pending": pending,
     }
 
 
-def _day(time: int, zone: tzinfo) -> date:
-    moment = clock.EPOCH + timedelta(microseconds=time)
-    try:
-        return moment.astimezone(zone).date()
-    except OverflowError:  # The first or the last day of the calendar.
-        return moment.date()
+def read_groups(session: Session, dialect: str, wanted: Filter, kind: str, with_times: bool) -> Groups:
+    found = sums_of(session, dialect, wanted, kind, limit=MAX_GROUPS + 1, keeps_modelless=True)
+    groups = Groups({value: sums for (value,), sums in found.items()}, {})
+    if with_times:
+        first = list(groups.sums)[:MAX_SERIES_GROUPS]
+        groups.by_time.update({value: {} for value in first})
+        found = sums_of(session, dialect, wanted, kind, by_time=True, among=first, keeps_modelless=True)
+        for (value, time), sums in found.items():
+            groups.by_time[value][time] = sums
+    return groups
 
 
-def _added(sums: Sequence[Sums]) -> wire.RecordingSums:
-    estimate = round(fsum(each.amounts.estimate for each in sums))
-    whole_cost = round(fsum(each.amounts.cost for each in sums))
-    return {
-        "count": sum(each.rows for each in sums),
-        "failures": sum(each.failures for each in sums),
-        "tokens_in": round(fsum(each.amounts.tokens_in for each in sums)),
-        "tokens_out": round(fsum(each.amounts.tokens_out for each in sums)),
-        "tokens": round(fsum(each.amounts.tokens for each in sums)),
-        "cost_usd": money.to_dollars(max(whole_cost - estimate, 0)),
-        "estimated_cost_usd": money.to_dollars(estimate),
+def add_groups(stats: wire.RecordingStats, groups: Groups) -> None:
+    shown = list(groups.sums.items())[:MAX_GROUPS]
+    stats["groups"] = [{"value": value, **added([sums])} for value, sums in shown]
+    stats["groups_cut"] = len(groups.sums) > MAX_GROUPS
+
+
+def series_of(
+    quarter_hours: Mapping[int, Sums], groups: Groups | None, interval: Interval, zone: tzinfo
+) -> list[wire.RecordingBucket]:
+    buckets = in_buckets(quarter_hours, interval, zone)
+    split = {
+        value: in_buckets(own, interval, zone) for value, own in (groups.by_time if groups else {}).items()
     }
+    series = []
+    for start in sorted(buckets)[-MAX_BUCKETS:]:
+        bucket = cast("wire.RecordingBucket", {"start": clock.format_time(start), **added(buckets[start])})
+        if groups:
+            bucket["groups"] = [
+                {"value": value, **added(own[start])} for value, own in split.items() if start in own
+            ]
+        series.append(bucket)
+    return series

@@ -2,11 +2,10 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import msgspec
 
-from replay_impl.ledger.index.model import Passage, digest, storable
+from replay_impl.ledger.index.model import Bundle, Passage, digest, storable
 from replay_impl.ledger.index.words import Term, indexed_words
 
 if sys.version_info >= (3, 14):
@@ -20,15 +19,6 @@ SEQUENCE_BITS, DIGEST_BITS = 24, 36
 BETWEEN_PASSAGES = " | "
 
 _decode = msgspec.msgpack.Decoder(list[tuple[int, int, str, str]]).decode
-
-
-class Bundle(NamedTuple):
-    """Passages of one part. Its key is the lowest of theirs."""
-
-    key: int
-    part: int
-    texts: bytes
-    words: str
 
 
 def passage_of(rank: int, part: int, sequence: int, kind: str, text: str) -> Passage:

@@ -1,11 +1,13 @@
 """Reads back what the index holds of a stream, and compares it with what it should hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from replay_impl.ledger.index import queue, writes
-from replay_impl.ledger.index.model import Amounts, Entry
+from replay_impl.ledger.index import _tables, queue, writes
+from replay_impl.ledger.index._bundles import passages_in, words_in
+from replay_impl.ledger.index._tables import IndexTable
+from replay_impl.ledger.index.model import Passage, Update
 from replay_impl.ledger.index.statements import statement
 from replay_impl.ledger.indexes import Difference
 from replay_impl.ledger.model import Stream
@@ -13,27 +15,17 @@ from replay_impl.ledger.sql.session import Row, Session
 
 TABLES = ("index_queue", *writes.STREAM_TABLES)
 SHOWN_CHARACTERS = 60
-_ENTRY_COLUMNS = (
-    "is_whole",
-    "api",
-    "id",
-    "owner",
-    "status",
-    "started",
-    "duration",
-    *Amounts._fields,
-    "summary",
-)
-_PASSAGE_COLUMNS = ("part", "sequence", "kind", "text", "words")
 
 
 class Contents(NamedTuple):
     revision: int | None
     recipe: str
-    entries: list[Row]
-    labels: list[Row]
-    models: list[Row]
+    rows: Mapping[IndexTable, list[Row]]
     passages: list[Row]
+
+    @property
+    def entries(self) -> list[Row]:
+        return self.rows[_tables.RECORDINGS]
 
 
 def settled_contents(session: Session, stream: Stream) -> Contents | None:
@@ -41,28 +33,40 @@ def settled_contents(session: Session, stream: Stream) -> Contents | None:
     before = queue.state(session, stream)
     if before is None or before.is_queued or before.head_revision != stream.revision:
         return None
-    tables = [
-        session.run(f"index_{name}_of", tenant=stream.key.tenant, stream=stream.uid)
-        for name in ("recordings", "labels", "models", "passages")
-    ]
-    contents = Contents(before.indexed_revision, queue.recipe(session), *tables)
+    named = {"tenant": stream.key.tenant, "stream": stream.uid}
+    rows = {
+        table: session.execute(
+            f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.of_stream}", named
+        )
+        for table in _tables.ROW_TABLES
+    }
+    passages = session.run("index_passages_of", **named)
+    contents = Contents(before.indexed_revision, queue.recipe(session), rows, passages)
     return contents if queue.state(session, stream) == before else None
 
 
-def differences(
-    stream: Stream, stored: Contents, entries: Sequence[Entry], passages: Sequence[Row]
-) -> Iterator[Difference]:
+def differences(stored: Contents, derived: Update, passages: Collection[Passage]) -> Iterator[Difference]:
     """The first difference in each table."""
-    rows = [writes.entry_row(stream, entry) for entry in entries]
-    labels = list(chain.from_iterable(map(writes.label_rows, entries)))
-    models = list(chain.from_iterable(map(writes.model_rows, entries)))
     found = [
-        _first_difference("row of the list", 1, _ENTRY_COLUMNS, stored.entries, rows),
-        _first_difference("filter value", 2, ("started",), stored.labels, labels),
-        _first_difference("model's totals", 2, ("calls", *Amounts._fields), stored.models, models),
-        _first_difference("searchable text", 1, _PASSAGE_COLUMNS, stored.passages, passages),
+        _first_difference(
+            table.thing, table.key_length, table.columns[table.key_length :], stored.rows[table], rows
+        )
+        for table, rows in writes.rows_of(derived).items()
     ]
+    found.append(_text_difference(stored.passages, passages))
     return (difference for difference in found if difference)
+
+
+def _text_difference(bundles: Sequence[Row], derived: Collection[Passage]) -> Difference | None:
+    """How passages are bundled follows from when their events came, so any way is right."""
+    stored: dict[int, Passage] = {}
+    for key, part, texts, words in bundles:
+        passages = passages_in(part, texts)
+        is_repeated = any(passage.key in stored for passage in passages)
+        if not passages or passages[0].key != key or is_repeated or words not in (None, words_in(texts)):
+            return Difference("a row of searchable texts", "damaged", "whole")
+        stored |= {passage.key: passage for passage in passages}
+    return _first_difference("searchable text", 1, Passage._fields[1:], list(stored.values()), list(derived))
 
 
 def _first_difference(
@@ -91,6 +95,15 @@ def orphans(session: Session, tenant: str) -> set[int]:
     found = (
         session.execute(statement(session, "index_orphans", table=table), {"tenant": tenant})
         for table in TABLES
+        if table not in _tables.WITHOUT_TENANT
+    )
+    return {uid for (uid,) in chain.from_iterable(found)}
+
+
+def orphans_without_tenant(session: Session) -> set[int]:
+    found = (
+        session.execute(statement(session, "index_orphans_of_all", table=table), {})
+        for table in _tables.WITHOUT_TENANT
     )
     return {uid for (uid,) in chain.from_iterable(found)}
 

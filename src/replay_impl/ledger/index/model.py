@@ -4,15 +4,20 @@ import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from replay_impl.ledger.index.words import Term
-from replay_impl.ledger.model import Stream
+from replay_impl.ledger.model import Stream, StreamKey
 
 UNKNOWN = -1
 """A cost or a duration that was not recorded."""
 
-LabelKind = Literal["conversation", "user", "name", "tool", "model"]
+MAX_MODEL_CHARACTERS = 300
+
+LabelKind = Literal["conversation", "user", "failure", "question", "name", "tool", "step", "model"]
+ATTRIBUTE = "."
+"""An attribute's label has this and the attribute's name as its kind."""
 Sort = Literal["started", "cost", "duration"]
 Position = tuple[float, int, int]
 """A row's place in a list: the value that is sorted by, its stream's uid and its part."""
@@ -33,13 +38,27 @@ def digest(text: str) -> int:
     return int.from_bytes(hashed.digest()) >> 1
 
 
+_remembered_digest = lru_cache(maxsize=4096)(digest)
+_MAX_REMEMBERED_CHARACTERS = 400
+
+
+def target_of(key: StreamKey) -> int:
+    """The number by which scores name a recording."""
+    return digest(f"{key.tenant} {key}")
+
+
 class Label(NamedTuple):
-    kind: LabelKind
+    kind: str
+    """A `LabelKind`, or an attribute's. It holds no `=`."""
     value: str
 
     @property
     def digest(self) -> int:
-        return digest(f"{self.kind} {storable(self.value)}")
+        text = f"{self.kind}={storable(self.value)}"
+        return _remembered_digest(text) if len(text) <= _MAX_REMEMBERED_CHARACTERS else digest(text)
+
+    def number_in(self, tenant: str) -> int:
+        return self.digest ^ _remembered_digest(tenant)
 
 
 class Amounts(NamedTuple):
@@ -56,6 +75,7 @@ class ModelAmounts(NamedTuple):
     """Empty for usage that names no model."""
     calls: int
     amounts: Amounts
+    unpriced: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +89,52 @@ class Entry:
     duration: int
     amounts: Amounts
     summary: bytes
-    labels: frozenset[int]
+    labels: frozenset[Label]
     models: tuple[ModelAmounts, ...]
+    unpriced: int = 0
+    run: str | None = None
+    steps: range = range(0)
+
+
+class StepEntry(NamedTuple):
+    """Its number is its index in the recording's steps. None stands for what was not recorded."""
+
+    number: int
+    sequence: int
+    kind: str
+    name: str
+    status: str
+    started: int
+    duration: int | None
+    model: str | None
+    tokens_in: float | None
+    tokens_out: float | None
+    cost: float | None
+    estimate: float | None
+    error: str | None
+
+
+class ScoreEntry(NamedTuple):
+    """A current score. One with no run is about every row of its recording."""
+
+    key: int
+    target: int
+    run: str | None
+    name: str
+    label: str | None
+    value: str | None
+    created: int
+    shown: bytes
+    """JSON, for a row of the list."""
+
+
+class Bundle(NamedTuple):
+    """Passages of one part. Its key is the lowest of theirs."""
+
+    key: int
+    part: int
+    texts: bytes
+    words: str
 
 
 class Passage(NamedTuple):
@@ -92,9 +156,12 @@ class Update:
     next_token: int
     entries: list[Entry] = field(default_factory=list)
     dropped_parts: list[int] = field(default_factory=list)
-    passages: list[tuple[Passage, str]] = field(default_factory=list)
-    """Each with its words."""
+    passages: list[Bundle] = field(default_factory=list)
     dropped_passages: list[int] = field(default_factory=list)
+    steps: list[StepEntry] = field(default_factory=list)
+    dropped_steps: list[int] = field(default_factory=list)
+    scores: list[ScoreEntry] = field(default_factory=list)
+    dropped_scores: list[int] = field(default_factory=list)
     is_last: bool = False
     """With it, the index holds the stream up to this head."""
     head_age: int = 0
@@ -117,6 +184,10 @@ class Filter:
     labels: Sequence[Label] = ()
     whole: bool = False
     """A row for each stream, and not for each run."""
+    choices: Sequence[Sequence[Label]] = ()
+    """A row must have one label of each."""
+    scores: Sequence[tuple[str, Sequence[str]]] = ()
+    """Names, each with the labels or values of which a row must have one. With none, any will do."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,3 +206,5 @@ class Listed(NamedTuple):
     position: Position
     passage: Passage | None = None
     """Where a search matched."""
+    scores: bytes | None = None
+    """The `shown` of its latest scores, with commas between them."""

@@ -1,109 +1,140 @@
 """Pages, sums and stored summaries."""
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from replay_impl.ledger.abilities import Sql
-from replay_impl.ledger.index.model import Amounts, Filter, Listed, Page, Passage
-from replay_impl.ledger.index.selection import ALL_TERMS_BONUS, Selection
+from replay_impl.ledger.index._bundles import best_passage, passages_in, words_in
+from replay_impl.ledger.index._sums import QUARTER_HOUR as QUARTER_HOUR
+from replay_impl.ledger.index._sums import ModelSums as ModelSums
+from replay_impl.ledger.index._sums import Sums as Sums
+from replay_impl.ledger.index._sums import sums_of
+from replay_impl.ledger.index.model import Filter, Listed, Page
+from replay_impl.ledger.index.selection import ALL_TERMS_BONUS, SCORE_OF_ROW, Selection
 from replay_impl.ledger.index.statements import run_for, statement
+from replay_impl.ledger.index.words import Term
 from replay_impl.ledger.model import Stream
 from replay_impl.ledger.sql.session import Row, Session
 
-# Every time zone's days start on a quarter of an hour.
-QUARTER_HOUR = 15 * 60 * 1_000_000
 MAX_MODELS = 1000
-_BEFORE_YEAR_ONE = 10**8  # In quarter hours. SQL divides towards 0, so times are made positive first.
-_COUNTS = "count(*), count(CASE WHEN r.status = 'failed' THEN 1 END)"
-_AMOUNTS = (
-    "sum({0}.tokens_in), sum({0}.tokens_out), sum({0}.tokens),"
-    " sum(CASE WHEN {0}.cost > 0 THEN {0}.cost ELSE 0 END) AS total_cost, sum({0}.estimate)"
-)
-
-
-class Sums(NamedTuple):
-    rows: int
-    failures: int
-    amounts: Amounts
-
-
-class ModelSums(NamedTuple):
-    model: str
-    calls: int
-    sums: Sums
+MAX_LISTED_SCORES = 20
+# Where every word of a search is common, this many pages of the list are read before the word index is.
+LEAFED_PAGES = 10
+MAX_LEAFED_ROWS = 2000
+MAX_LEAFED_BUNDLES_A_ROW = 4
 
 
 async def page_of(sql: Sql, wanted: Filter, page: Page) -> list[Listed]:
     """With one row more than the limit, if there is one."""
-    return await sql.reading(lambda session: _page(session, sql.dialect, wanted, page))
+    return await sql.reading(lambda session: page_in(session, sql.dialect, wanted, page))
 
 
-def _page(session: Session, dialect: str, wanted: Filter, page: Page) -> list[Listed]:
+def page_in(session: Session, dialect: str, wanted: Filter, page: Page) -> list[Listed]:
     selection = Selection(session, dialect, wanted, page.sort)
+    terms = wanted.terms
+    if terms and not wanted.whole and not any(map(selection.has_few_matches, terms)):
+        leafed = _leaf_through(session, dialect, wanted, terms, page)
+        if leafed is not None:
+            return leafed
     table = selection.ordered_table if page.sort == "started" else "r"
     order = [f"{table}.{column}" for column in (page.sort, "stream", "part")]
     if page.after:
-        after = ", ".join(map(selection.parameter, page.after))
+        after = selection.listed(page.after)
         selection.conditions.append(f"({', '.join(order)}) {'<' if page.descending else '>'} ({after})")
     direction = "DESC" if page.descending else "ASC"
-    best_passage = "source.best" if wanted.terms else "NULL"
     found = session.execute(
-        f"SELECT r.api, r.id, r.started, r.summary, {best_passage}, {', '.join(order)}"
+        f"SELECT {listed_columns(session, order[0])}, {'source.best' if terms else 'NULL'}"
         f" FROM {selection.source} WHERE {selection.where}"
         f" ORDER BY {', '.join(f'{column} {direction}' for column in order)} LIMIT {page.limit + 1:d}",
         selection.parameters,
     )
-    rows = [Listed(row[0], row[1], started=row[2], summary=row[3], position=row[5:]) for row in found]
-    if not wanted.terms:
+    rows = list(map(listed_of, found))
+    if not terms:
         return rows
-    keys = [(uid, best % ALL_TERMS_BONUS) for *_, best, _, uid, _ in found]
-    triples = [(wanted.tenant, *key) for key in keys]
-    picked = run_for(session, statement(session, "index_pick_passages"), triples)
-    passages = {(uid, columns[0]): Passage(*columns) for uid, *columns in picked}
-    return [row._replace(passage=passages.get(key)) for row, key in zip(rows, keys, strict=True)]
+    keys = [(row.position[1], best % ALL_TERMS_BONUS) for row, (*_, best) in zip(rows, found, strict=True)]
+    picked = _pick(session, wanted.tenant, "key", keys, limit=len(keys))
+    hits = {(uid, key): best_passage(passages_in(part, texts), terms) for uid, key, part, texts in picked}
+    return [row._replace(passage=hits.get(key)) for row, key in zip(rows, keys, strict=True)]
+
+
+def listed_columns(session: Session, sorted_by: str = "r.started") -> str:
+    """What `listed_of` reads."""
+    latest = (
+        f"SELECT shown FROM recording_scores AS own WHERE {SCORE_OF_ROW.format('own')}"
+        f" ORDER BY created DESC LIMIT {MAX_LISTED_SCORES}"
+    )
+    scores = f"(SELECT {session.queries['index_all_scores']} FROM ({latest}) AS latest)"
+    return f"r.api, r.id, r.started, r.summary, {sorted_by}, r.stream, r.part, {scores}"
+
+
+def listed_of(row: Row) -> Listed:
+    return Listed(row[0], row[1], started=row[2], summary=row[3], position=row[4:7], scores=row[7])
+
+
+def _pick(
+    session: Session, tenant: str, column: str, keys: Sequence[tuple[int, int]], limit: int
+) -> list[Row]:
+    query = statement(session, "index_pick_passages", column=column)
+    return run_for(session, query, [(tenant, *key) for key in keys], limit=limit)
+
+
+def _leaf_through(
+    session: Session, dialect: str, wanted: Filter, terms: Sequence[Term], page: Page
+) -> list[Listed] | None:
+    """A page of matches from the rows at the start of the list, or None if too few of those match."""
+    matches: list[Listed] = []
+    size, after = page.limit + 1, page.after
+    for _ in range(min(LEAFED_PAGES, MAX_LEAFED_ROWS // size)):
+        rows = page_in(session, dialect, replace(wanted, terms=None), replace(page, after=after))
+        limit = size * MAX_LEAFED_BUNDLES_A_ROW
+        picked = _pick(session, wanted.tenant, "part", [row.position[1:] for row in rows], limit)
+        if len(picked) == limit:
+            return None
+        bundles: dict[tuple[int, int], list[bytes]] = {}
+        for uid, _, part, texts in sorted(picked):
+            bundles.setdefault((uid, part), []).append(texts)
+        for row in rows:
+            own = bundles.get(row.position[1:], [])
+            words = [f" {words_in(texts)} " for texts in own]
+            found = [[term.pattern in each for term in terms] for each in words]
+            if found and all(map(any, zip(*found, strict=True))):
+                # As the word index would choose: the first bundle with all the terms, else with any.
+                best = max(range(len(own)), key=lambda number: all(found[number]) + any(found[number]))
+                matches.append(
+                    row._replace(passage=best_passage(passages_in(row.position[2], own[best]), terms))
+                )
+            if len(matches) == size:
+                return matches
+        if len(rows) < size:
+            return matches
+        after = rows[-1].position
+    return None
 
 
 async def sums_by_quarter_hour(sql: Sql, wanted: Filter) -> dict[int, Sums]:
     """By the time at which the quarter of an hour starts."""
-
-    def read(session: Session) -> list[Row]:
-        selection = Selection(session, sql.dialect, wanted)
-        quarter = f"(r.started + {_BEFORE_YEAR_ONE * QUARTER_HOUR}) / {QUARTER_HOUR} - {_BEFORE_YEAR_ONE}"
-        query = (
-            f"SELECT {quarter}, {_COUNTS}, {_AMOUNTS.format('r')}"
-            f" FROM {selection.source} WHERE {selection.where} GROUP BY 1"
-        )
-        return session.execute(query, selection.parameters)
-
-    return {row[0] * QUARTER_HOUR: _sums(row[1:]) for row in await sql.reading(read)}
+    found = await sql.reading(lambda session: sums_of(session, sql.dialect, wanted, by_time=True))
+    return {start: sums for (start,), sums in found.items()}
 
 
 async def sums_by_model(sql: Sql, wanted: Filter) -> list[ModelSums]:
-    def read(session: Session) -> list[Row]:
-        selection = Selection(session, sql.dialect, wanted)
-        query = (
-            f"SELECT m.model, sum(m.calls), {_COUNTS}, {_AMOUNTS.format('m')}"
-            f" FROM {selection.source} {session.queries['index_join_models']} WHERE {selection.where}"
-            f" GROUP BY m.model ORDER BY total_cost DESC, m.model LIMIT {MAX_MODELS}"
-        )
-        return session.execute(query, selection.parameters)
-
-    return [ModelSums(row[0], int(row[1]), _sums(row[2:])) for row in await sql.reading(read)]
-
-
-def _sums(row: Row) -> Sums:
-    return Sums(rows=row[0], failures=row[1], amounts=Amounts(*row[2:]))
+    found = await sql.reading(
+        lambda session: sums_of(session, sql.dialect, wanted, "model", limit=MAX_MODELS)
+    )
+    return [ModelSums(model or "", sums.calls, sums) for (model,), sums in found.items()]
 
 
 async def parts_of(sql: Sql, stream: Stream) -> list[Listed]:
     """The whole recording, and then its runs."""
-    found = await sql.reading(
-        lambda session: session.run("index_summaries_of", tenant=stream.key.tenant, stream=stream.uid)
-    )
-    return [
-        Listed(stream.key.api, stream.key.id, started, summary, position=(started, stream.uid, part))
-        for part, started, summary in found
-    ]
+
+    def read(session: Session) -> list[Row]:
+        query = (
+            f"SELECT {listed_columns(session)} FROM recordings AS r"
+            " WHERE r.tenant = :tenant AND r.stream = :stream ORDER BY r.part"
+        )
+        return session.execute(query, {"tenant": stream.key.tenant, "stream": stream.uid})
+
+    return list(map(listed_of, await sql.reading(read)))
 
 
 async def current_summaries(sql: Sql, streams: Collection[Stream]) -> dict[int, bytes]:

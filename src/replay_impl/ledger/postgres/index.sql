@@ -61,29 +61,13 @@ SELECT i.* FROM ({triples}) AS t, LATERAL (
 
 -- name: index_delete_numbered
 DELETE FROM {table} WHERE ctid = ANY (ARRAY(
-    SELECT found.ctid FROM ({triples}) AS t, LATERAL (
-        SELECT ctid FROM {table} WHERE tenant = t.tenant AND stream = t.stream AND {column} = t.third OFFSET 0
+    SELECT found.ctid FROM (SELECT tenant AS wanted_tenant, stream AS wanted, third FROM ({triples}) AS t) AS t, LATERAL (
+        SELECT ctid FROM {table} WHERE {same_tenant} stream = wanted AND {column} = third OFFSET 0
     ) AS found
 ))
 
--- name: index_join_recording
-CROSS JOIN LATERAL (
-    SELECT * FROM recordings AS r WHERE r.tenant = :tenant AND r.stream = source.stream AND {part} LIMIT 1
-) AS r
-
--- name: index_join_models
-CROSS JOIN LATERAL (
-    SELECT * FROM recording_models WHERE tenant = r.tenant AND stream = r.stream AND part = r.part OFFSET 0
-) AS m
-
 -- name: index_matches
-passages_with(:match_{number}::tsquery, :patterns_{number}::text[]) AS p WHERE p.tenant = :tenant
-
--- name: index_pick_passages
-SELECT p.* FROM ({triples}) AS t, LATERAL (
-    SELECT stream, key, part, sequence, kind, text FROM passages
-    WHERE tenant = t.tenant AND stream = t.stream AND key = t.third LIMIT 1
-) AS p
+passages_with(:match_{number}::tsquery, :patterns_{number}::text[], {at_most}) AS p WHERE p.tenant = :tenant
 
 -- name: index_current_summaries
 SELECT r.* FROM ({triples}) AS t, LATERAL (
@@ -96,3 +80,27 @@ SELECT r.* FROM ({triples}) AS t, LATERAL (
 CROSS JOIN LATERAL (
     SELECT {stream_columns} FROM streams WHERE tenant = r.tenant AND api = r.api AND id = r.id AND uid = r.stream LIMIT 1
 ) AS s
+
+-- name: index_insert_passages
+INSERT INTO passages (tenant, stream, key, part, texts, words) VALUES {rows}
+
+-- name: index_passages_of
+SELECT key, part, texts, words FROM passages WHERE tenant = :tenant AND stream = :stream
+
+-- name: index_join
+CROSS JOIN LATERAL (SELECT * FROM {table} AS {alias} WHERE {condition} OFFSET 0) AS {alias}
+
+-- name: index_left_join
+LEFT JOIN LATERAL (SELECT * FROM {table} AS {alias} WHERE {condition} OFFSET 0) AS {alias} ON true
+
+-- name: index_all_durations
+string_agg(nullif(r.duration, -1)::text, ',')
+
+-- name: index_all_scores
+string_agg(shown, ',')
+
+-- name: index_pick_passages
+SELECT p.* FROM ({triples}) AS t, LATERAL (
+    SELECT stream, key, part, texts FROM passages
+    WHERE tenant = t.tenant AND stream = t.stream AND {column} = t.third OFFSET 0
+) AS p LIMIT :limit

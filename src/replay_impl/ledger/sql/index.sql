@@ -41,47 +41,20 @@ ON CONFLICT (tenant, stream) DO UPDATE SET token = excluded.token, revision = ex
 INSERT INTO indexed_streams (tenant, stream, token, revision, size) VALUES {rows}
 ON CONFLICT (tenant, stream) DO UPDATE SET token = excluded.token
 
--- name: index_delete_stream
-DELETE FROM {table} WHERE tenant = :tenant AND stream = :stream
-
--- name: index_insert_recordings
-INSERT INTO recordings (
-    tenant, stream, part, is_whole, api, id, owner, status, started, duration,
-    tokens_in, tokens_out, tokens, cost, estimate, summary
-) VALUES {rows}
-
--- name: index_insert_labels
-INSERT INTO recording_labels (tenant, stream, part, label, started) VALUES {rows}
-
--- name: index_insert_models
-INSERT INTO recording_models (tenant, stream, part, model, calls, tokens_in, tokens_out, tokens, cost, estimate)
-VALUES {rows}
-
--- name: index_insert_passages
-INSERT INTO passages (tenant, stream, key, part, sequence, kind, text, words) VALUES {rows}
-
 -- name: index_parts
 SELECT part FROM recordings WHERE tenant = :tenant AND stream = :stream
-
--- name: index_passage_keys
-SELECT key FROM passages WHERE tenant = :tenant AND stream = :stream
-
--- name: index_recordings_of
-SELECT part, is_whole, api, id, owner, status, started, duration, tokens_in, tokens_out, tokens, cost, estimate, summary
-FROM recordings WHERE tenant = :tenant AND stream = :stream ORDER BY part
-
--- name: index_labels_of
-SELECT part, label, started FROM recording_labels WHERE tenant = :tenant AND stream = :stream
-
--- name: index_models_of
-SELECT part, model, calls, tokens_in, tokens_out, tokens, cost, estimate
-FROM recording_models WHERE tenant = :tenant AND stream = :stream
-
--- name: index_passages_of
-SELECT key, part, sequence, kind, text, words FROM passages WHERE tenant = :tenant AND stream = :stream
 
 -- name: index_orphans
 SELECT stream FROM {table} WHERE tenant = :tenant EXCEPT SELECT uid FROM streams WHERE tenant = :tenant
 
--- name: index_summaries_of
-SELECT part, started, summary FROM recordings WHERE tenant = :tenant AND stream = :stream ORDER BY part
+-- name: index_step_numbers
+SELECT number FROM recording_steps WHERE stream = :stream
+
+-- name: index_score_keys
+SELECT key FROM recording_scores WHERE tenant = :tenant AND stream = :stream
+
+-- name: index_bundles_of
+SELECT key, part, texts FROM passages WHERE tenant = :tenant AND stream = :stream
+
+-- name: index_orphans_of_all
+SELECT stream FROM {table} EXCEPT SELECT uid FROM streams

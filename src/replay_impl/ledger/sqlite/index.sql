@@ -28,19 +28,11 @@ DELETE FROM index_queue WHERE stream IN (
     SELECT s.uid FROM ({triples}) AS t CROSS JOIN streams AS s ON s.uid = t.stream AND s.revision = t.third
 )
 
--- name: index_join_recording
-CROSS JOIN recordings AS r ON r.tenant = :tenant AND r.stream = source.stream AND {part}
-
--- name: index_join_models
-CROSS JOIN recording_models AS m ON m.tenant = r.tenant AND m.stream = r.stream AND m.part = r.part
-
 -- name: index_matches
-passage_words CROSS JOIN passages AS p ON p.number = passage_words.rowid
-WHERE passage_words MATCH :match_{number} AND +p.tenant = :tenant
-
--- name: index_pick_passages
-SELECT p.stream, p.key, p.part, p.sequence, p.kind, p.text FROM ({triples}) AS t
-CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.key = t.third
+(
+    SELECT p.stream, p.part, p.key FROM passage_words CROSS JOIN passages AS p ON p.number = passage_words.rowid
+    WHERE passage_words MATCH :match_{number} AND +p.tenant = :tenant LIMIT {at_most}
+) AS p
 
 -- name: index_current_summaries
 SELECT r.stream, r.summary FROM ({triples}) AS t
@@ -53,7 +45,7 @@ CREATE VIRTUAL TABLE IF NOT EXISTS temp.indexed_words USING fts5vocab (main, pas
 -- name: index_word_counts
 -- The characters of all indexed words, and of all stored ones. FTS5's own check would lock out appends while it ran.
 SELECT (SELECT total(cnt * length(term)) FROM temp.indexed_words),
-    (SELECT total(length(replace(words, ' ', ''))) FROM tagged_passages)
+    (SELECT total(length(replace(replace(words, ' ', ''), '|', ''))) FROM tagged_passages)
 
 -- name: index_rebuild_words
 INSERT INTO passage_words (passage_words) VALUES ('rebuild')
@@ -74,4 +66,34 @@ UPDATE index_queue SET since = now - :age, turn = now FROM index_clock
 WHERE (tenant, stream) IN (SELECT tenant, stream FROM ({triples}) AS t)
 
 -- name: index_delete_numbered
-DELETE FROM {table} WHERE (tenant, stream, {column}) IN ({triples})
+DELETE FROM {table} WHERE ({stream_key}, {column}) IN (SELECT {stream_key}, third FROM ({triples}))
+
+-- name: index_insert_passages
+INSERT INTO new_passages (tenant, stream, key, part, texts, words) VALUES {rows}
+
+-- name: index_passages_of
+SELECT key, part, texts, NULL FROM passages WHERE tenant = :tenant AND stream = :stream
+
+-- name: index_join
+CROSS JOIN {table} AS {alias} ON {condition}
+
+-- name: index_left_join
+LEFT JOIN {table} AS {alias} ON {condition}
+
+-- name: index_all_durations
+group_concat(nullif(r.duration, -1))
+
+-- name: index_forget_words
+INSERT INTO passage_words (passage_words, rowid, words)
+SELECT 'delete', number, words FROM tagged_passages WHERE (tenant, stream, key) IN ({triples}) ORDER BY number
+
+-- name: on_delete_words
+INSERT INTO passage_words (passage_words, rowid, words)
+SELECT 'delete', number, words FROM tagged_passages WHERE tenant = :tenant AND stream = :stream ORDER BY number
+
+-- name: index_all_scores
+CAST(group_concat(shown) AS BLOB)
+
+-- name: index_pick_passages
+SELECT p.stream, p.key, p.part, p.texts FROM ({triples}) AS t
+CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.{column} = t.third LIMIT :limit

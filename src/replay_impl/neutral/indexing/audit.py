@@ -1,20 +1,21 @@
 """The index's part in `replay verify` and `replay reindex`."""
 
 import asyncio
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from replay_impl.ledger import Ledger, Stream
 from replay_impl.ledger.abilities import Sql
-from replay_impl.ledger.index import inspection, queue, writes
+from replay_impl.ledger.index import _tables, inspection, queue, writes
 from replay_impl.ledger.index.inspection import Contents
-from replay_impl.ledger.index.words import words_of
+from replay_impl.ledger.index.model import Entry, StepEntry, Update
 from replay_impl.ledger.indexes import Difference
 from replay_impl.ledger.sql.session import Session
-from replay_impl.neutral.indexing.entries import Summary, decode, encode, entry_of
+from replay_impl.neutral.indexing.entries import Summary, as_json, decode, entry_of
 from replay_impl.neutral.indexing.reading import Reading
 from replay_impl.neutral.indexing.rules import Rules
+from replay_impl.neutral.spend import Spend
 
 
 class IndexAudit:
@@ -24,6 +25,7 @@ class IndexAudit:
         self._sql: Sql | None = ledger.sql
         self._rules = rules
         self._words_are_sound: bool | None = None
+        self._strays: set[int] | None = None
 
     async def check(self, stream: Stream) -> Sequence[Difference]:
         if self._sql is None:
@@ -45,12 +47,17 @@ class IndexAudit:
         return differences
 
     def _compare(self, stream: Stream, stored: Contents, reading: Reading) -> Iterator[Difference]:
-        summaries = reading.summaries
-        if stored.recipe not in ("", self._rules.recipe):
-            summaries = _with_stored_estimates(summaries, stored)
-        entries = [entry_of(part, summary) for part, summary in summaries.items()]
-        passages = [(*passage, " ".join(words_of(passage.text))) for passage in reading.passages.values()]
-        return inspection.differences(stream, stored, entries, passages)
+        has_other_prices = stored.recipe not in ("", self._rules.recipe)
+        derived = Update(stream, None, 0)
+        stored_summaries = {part: data for part, *_, data in stored.entries}
+        for part, summary in reading.summaries.items():
+            derived.entries.append(_entry_like(stored_summaries.get(part), part, summary, has_other_prices))
+        derived.steps += reading.contents.steps.rows.values()
+        derived.scores += reading.contents.scores.rows.values()
+        if has_other_prices:
+            estimates = {row[0]: StepEntry(*row).estimate for row in stored.rows[_tables.STEPS]}
+            derived.steps = [step._replace(estimate=estimates.get(step.number)) for step in derived.steps]
+        return inspection.differences(stored, derived, reading.passages.values())
 
     async def rebuild(self, stream: Stream) -> None:
         if self._sql is None:
@@ -79,7 +86,7 @@ class IndexAudit:
         if self._sql is None:
             return []
         found = []
-        orphans = await self._sql.reading(partial(inspection.orphans, tenant=tenant))
+        orphans = await self._orphans(self._sql, tenant)
         if orphans:
             found.append(Difference("the number of deleted streams in the index", str(len(orphans)), "0"))
         if not await self._has_sound_words(self._sql):
@@ -91,8 +98,15 @@ class IndexAudit:
             return
         if not await self._has_sound_words(self._sql):
             await self._rebuild_words(self._sql)
-        for uid in await self._sql.reading(partial(inspection.orphans, tenant=tenant)):
+        for uid in await self._orphans(self._sql, tenant):
             await self._sql.writing(partial(writes.forget, tenant=tenant, uid=uid, tables=inspection.TABLES))
+        self._strays = set()
+
+    async def _orphans(self, sql: Sql, tenant: str) -> set[int]:
+        """Some tables name no tenant, so one look at those is enough."""
+        if self._strays is None:
+            self._strays = await sql.reading(inspection.orphans_without_tenant)
+        return await sql.reading(partial(inspection.orphans, tenant=tenant)) | self._strays
 
     async def _has_sound_words(self, sql: Sql) -> bool:
         """All tenants share the full-text index, so one look is enough."""
@@ -105,18 +119,24 @@ class IndexAudit:
         self._words_are_sound = True
 
 
-def _with_stored_estimates(derived: Mapping[int, Summary], stored: Contents) -> dict[int, Summary]:
-    """The index was made with other prices than this process has, so its estimates cannot be checked."""
-    summaries = dict(derived)
-    for part, *_, data in stored.entries:
-        summary = decode(data)
-        if summary and part in derived and _unpriced(summary) == _unpriced(derived[part]):
-            summaries[part] = summary
-    return summaries
+def _entry_like(data: bytes | None, part: int, derived: Summary, has_other_prices: bool) -> Entry:
+    """The entry, with what may rightly differ taken from the stored summary.
+
+    Another build of zstd may give other bytes, and estimates cannot be checked without their prices.
+    """
+    stored = decode(data) if data else None
+    spell = _unpriced if has_other_prices else as_json
+    if data is None or stored is None or spell(stored) != spell(derived):
+        return entry_of(part, derived)
+    return replace(entry_of(part, replace(stored, gist=derived.gist)), summary=data)
 
 
 def _unpriced(summary: Summary) -> bytes:
     unit = summary.unit
-    usage = tuple(used._replace(spend=used.spend._replace(estimate=None)) for used in unit.usage)
-    unit = replace(unit, usage=usage, spend=unit.spend._replace(estimate=None))
-    return encode(replace(summary, totals=replace(summary.totals, whole=unit)))
+    usage = tuple(used._replace(spend=_without_estimate(used.spend)) for used in unit.usage)
+    unit = replace(unit, usage=usage, spend=_without_estimate(unit.spend))
+    return as_json(replace(summary, totals=replace(summary.totals, whole=unit)))
+
+
+def _without_estimate(spend: Spend) -> Spend:
+    return spend._replace(estimate=None, unpriced_calls=0)

@@ -1,11 +1,12 @@
 """A recording's texts as passages of bounded length, kept up to date as facts come and go."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from replay_impl.ledger.index.model import Passage, digest, storable
+from replay_impl.ledger.index._bundles import passage_of
+from replay_impl.ledger.index.model import Passage
 from replay_impl.ledger.index.words import MAX_QUERY_CHARACTERS, MAX_WORD_CHARACTERS
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import PlacedFact
@@ -20,7 +21,9 @@ _SEPARATOR = re.compile(r"[\s!-/:-@\[-`{-~\u3001\u3002\uff0c]")
 
 # Which passage a hit shows: the row itself shows the heading, so that comes last.
 ERROR, CONTENT, NAME, HEADING = range(4)
-_SEQUENCE_BITS, _DIGEST_BITS = 24, 36
+_RANKS = {"error": ERROR, "name": NAME}
+# A prompt often holds documents that the run has already read. From this length on, they are left out.
+MIN_REPEATED_CHARACTERS = 300
 
 
 def pieces_of(text: str) -> Iterator[str]:
@@ -35,13 +38,6 @@ def _between_words(text: str, position: int) -> int:
     if found:
         return found.start()
     return len(text) if position + MAX_WORD_CHARACTERS >= len(text) else position
-
-
-def _passage(rank: int, part: int, sequence: int, kind: str, text: str) -> Passage:
-    """The key sorts by rank and then by sequence, and tells one content from another."""
-    content = digest(f"{part} {sequence} {kind} {text}") % (1 << _DIGEST_BITS)
-    place = rank << _SEQUENCE_BITS | min(sequence, (1 << _SEQUENCE_BITS) - 1)
-    return Passage(place << _DIGEST_BITS | content, part, sequence, kind, storable(text))
 
 
 class PassageFold(Fold):
@@ -62,16 +58,33 @@ class PassageFold(Fold):
             self.journal.append(self._runs, placed.fact.key)
         part = max(len(self._runs), 1)
         for text in texts_of([self._to_index(placed)]):
-            identity = (part, text.kind == "error", text.text)
-            if identity in self._seen:
-                continue
-            self.journal.put(self._seen, identity, None)
-            rank = {"error": ERROR, "name": NAME}.get(text.kind, CONTENT)
-            for piece in pieces_of(text.text):
-                passage = _passage(rank, part, text.sequence, text.kind, piece)
-                if passage.key not in self.passages:
-                    self._put(passage)
-                    self.journal.on_undo(partial(self._drop, passage))
+            rank = _RANKS.get(text.kind, CONTENT)
+            for stretch in self._unseen(part, rank == ERROR, text.text):
+                for piece in pieces_of(stretch):
+                    passage = passage_of(rank, part, text.sequence, text.kind, piece)
+                    if passage.key not in self.passages:
+                        self._put(passage)
+                        self.journal.on_undo(partial(self._drop, passage))
+
+    def _unseen(self, part: int, is_error: bool, text: str) -> list[str]:
+        """The stretches of the text between the long paragraphs that the run has had already."""
+        if not self._is_first((part, is_error, text)):
+            return []
+        if "\n\n" not in text:
+            return [text]
+        stretches: list[list[str]] = [[]]
+        for paragraph in text.split("\n\n"):
+            if len(paragraph) < MIN_REPEATED_CHARACTERS or self._is_first((part, is_error, paragraph)):
+                stretches[-1].append(paragraph)
+            else:
+                stretches.append([])
+        return ["\n\n".join(stretch) for stretch in stretches if any(stretch)]
+
+    def _is_first(self, identity: tuple[int, bool, str]) -> bool:
+        if identity in self._seen:
+            return False
+        self.journal.put(self._seen, identity, None)
+        return True
 
     def _to_index(self, placed: PlacedFact) -> PlacedFact:
         place, fact = placed
@@ -84,7 +97,9 @@ class PassageFold(Fold):
             return PlacedFact(self._calls.get(fact.key, place), fact)
         return placed
 
-    def set_heading(self, part: int, stream_id: str, unit: Unit | None) -> None:
+    def set_heading(
+        self, part: int, stream_id: str, unit: Unit | None, other_ids: Iterable[str | None] = ()
+    ) -> None:
         """Lets a row be found by its name, its ids and its models.
 
         A thread is named after its first message, whose words must not find every later run.
@@ -92,9 +107,11 @@ class PassageFold(Fold):
         if part in self._headings:
             self._drop(self._headings.pop(part))
         if unit:
-            names = dict.fromkeys([stream_id, unit.run, unit.name if part == 1 else None, *unit.models])
+            names = dict.fromkeys(
+                [stream_id, unit.run, unit.name if part == 1 else None, *unit.models, *other_ids]
+            )
             text = " · ".join(name for name in names if name)[:STEP_CHARACTERS]
-            self._headings[part] = _passage(HEADING, part, unit.first_sequence, "name", text)
+            self._headings[part] = passage_of(HEADING, part, unit.first_sequence, "name", text)
             self._put(self._headings[part])
 
     def _put(self, passage: Passage) -> None:

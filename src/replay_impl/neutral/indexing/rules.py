@@ -11,7 +11,7 @@ from replay_impl.neutral.translation import Translation
 from replay_impl.settings import Settings
 
 # Raise it when the same events give other totals, texts or words. Every stream is then indexed again.
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from replay_impl.ledger.index.words import FOLDING, MAX_WORD_CHARACTERS, UNSPACED, Term
+from replay_impl.ledger.index.words import FOLDING, MAX_WORD_CHARACTERS, UNSPACED, Term, joined_names
 
 LEAD_CHARACTERS = 60
 SNIPPET_CHARACTERS = 200
@@ -58,7 +58,20 @@ class Snippets:
             for found, _ in zip(pattern.finditer(folded), range(MAX_MATCHES), strict=False):
                 end = max(origins[found.end()], origins[found.end() - 1] + 1)
                 matches.append(_Match(origins[found.start()], end, term=number))
-        return sorted(matches)
+        return sorted(matches + self._matches_inside_names(text))
+
+    def _matches_inside_names(self, text: str) -> list[_Match]:
+        """As of `timeout` in `ReadTimeout`."""
+        matches = []
+        for name, parts in joined_names(text).items():
+            spaced = " ".join(parts).lower()
+            for number, pattern in enumerate(self._patterns):
+                if found := pattern.search(spaced):
+                    start, end = (
+                        text.index(name) + place - spaced.count(" ", 0, place) for place in found.span()
+                    )
+                    matches.append(_Match(start, end, term=number))
+        return matches
 
 
 def _pattern(term: Term) -> re.Pattern[str]:

@@ -1,0 +1,127 @@
+"""Reads and adds a recording's scores."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+
+from typing_extensions import override
+
+from replay_contracts import models, wire
+from replay_contracts.base import Event
+from replay_impl.apis.questions._score_stream import ScoreStreams, write_scores
+from replay_impl.base import clock, jsontext
+from replay_impl.base.problems import Problem, not_found
+from replay_impl.ledger import Stream, StreamKey
+from replay_impl.neutral.cache import TranslationCache
+from replay_impl.neutral.indexing._scores import current_scores, event_in, scores_among
+from replay_impl.neutral.outline import Outline
+from replay_impl.neutral.view import TranslatedStream, View
+from replay_impl.recording._companions import scores_key, scores_of
+from replay_impl.recording.events import admit
+from replay_impl.services import Services
+
+TRACES = "traces"
+MAX_STEP_NAME = 200
+
+
+class OutlineView(View):
+    def __init__(self, story: TranslatedStream) -> None:
+        self.outline = Outline()
+        super().__init__(story)
+
+    @override
+    def update(self, story: TranslatedStream, unchanged: int) -> None:
+        super().update(story, unchanged)
+        self.outline.follow(story.facts, unchanged, horizon=story.horizon)
+
+
+class Scoring:
+    def __init__(self, services: Services, views: TranslationCache) -> None:
+        self._ledger = services.ledger
+        self._settings = services.settings
+        self._views = views
+
+    async def current(self, recording: Stream) -> list[wire.Score]:
+        scores: list[wire.Score] = []
+        if stream := await scores_of(self._ledger, recording):
+            async for records in self._ledger.records(stream):
+                scores += [event_in(record)["score"] for record in records]
+        scores = list(current_scores(scores).values())
+        needs_steps = recording.key.api == TRACES or any("sequence" in score for score in scores)
+        if needs_steps and recording.size <= self._settings.max_view_bytes:
+            async with self._views.current(recording, OutlineView) as view:
+                scores += await asyncio.to_thread(_sent_scores, view.outline, recording.key.api)
+                await asyncio.to_thread(_number_steps, scores, view.outline)
+        return sorted(scores, key=lambda score: clock.parse_time(score["created_at"]))
+
+    async def add(self, recording: Stream, new: models.NewScore, author: str) -> wire.Score:
+        if new.value is None and new.label is None:
+            raise Problem(400, "invalid_body", "A score needs a `value` or a `label`.")
+        score: wire.Score = {"name": new.name, "author": author, "created_at": clock.format_time(clock.now())}
+        if new.value is not None:
+            score["value"] = new.value
+        if new.label is not None:
+            score["label"] = new.label
+        if new.comment:
+            score["comment"] = new.comment
+        if new.step is not None or new.run is not None:
+            async with self._views.current(recording, OutlineView) as view:
+                _aim(score, view.outline, recording.key, new)
+        [stored] = await self.store(recording.key, recording.listing.owner, [score])
+        now = await self._ledger.get(recording.key)
+        if now is None or now.uid != recording.uid:  # It was deleted meanwhile, and its scores must follow.
+            if orphan := await scores_of(self._ledger, recording):
+                await self._ledger.delete(orphan, author)
+            raise not_found("recording", str(recording.key))
+        if new.step is not None:
+            stored["step"] = new.step
+        return stored
+
+    async def store(
+        self, recording: StreamKey, owner: str | None, scores: Sequence[wire.Score]
+    ) -> list[wire.Score]:
+        """Returns them as they were stored, which is after any masks."""
+        given: list[wire.ScoreEvent] = [
+            {"type": "score", "api": recording.api, "id": recording.id, "score": score} for score in scores
+        ]
+        events: list[Event[wire.ScoreEvent]] = admit(
+            list(map(jsontext.dumps, given)), ScoreStreams().check, self._settings
+        )
+        await self._ledger.write(write_scores(scores_key(recording), events, owner))
+        return [event.value["score"] for event in events]
+
+
+def _aim(score: wire.Score, outline: Outline, recording: StreamKey, new: models.NewScore) -> None:
+    """Step numbers move as a recording grows, so the score points at what stays."""
+    if new.run is not None:
+        if new.run not in outline.run_numbers:
+            raise not_found("run", f"{new.run} in {recording}")
+        score["run"] = new.run
+    if new.step is None:
+        return
+    if new.step >= len(outline.rows):
+        raise not_found("step", f"{new.step} in {recording}")
+    row = outline.rows[new.step]
+    score["sequence"], score["step_name"] = row.began.place.sequence, row.name[:MAX_STEP_NAME]
+    if row.run is not None:
+        score["run"] = outline.runs[row.run].key
+    if row.opening and recording.api == TRACES:
+        score["span_id"] = row.opening.key
+
+
+def _sent_scores(outline: Outline, api: str) -> Iterable[wire.Score]:
+    return current_scores(scores_among(outline, api)).values()
+
+
+def _number_steps(scores: Iterable[wire.Score], outline: Outline) -> None:
+    by_span: dict[str | None, int] = {}
+    by_event: dict[tuple[int | None, str | None], int] = {}
+    for row in outline.rows:
+        by_event.setdefault((row.began.place.sequence, row.name[:MAX_STEP_NAME]), row.number)
+        if row.opening:
+            by_span[row.opening.key] = row.number
+    for score in scores:
+        number = by_span.get(
+            score.get("span_id"), by_event.get((score.get("sequence"), score.get("step_name")))
+        )
+        if number is not None:
+            score["step"] = number

@@ -1,0 +1,105 @@
+"""Steps across the runs that pass a filter: pages of them, and their sums by name."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from replay_impl.ledger.index.model import Filter, Listed, StepEntry
+from replay_impl.ledger.index.reads import listed_columns, listed_of
+from replay_impl.ledger.index.selection import Selection
+from replay_impl.ledger.sql.session import Row, Session
+
+StepOrder = Literal["time", "duration", "cost"]
+StepPosition = tuple[float, int, int, int]
+"""The value that is sorted by, the stream's uid, the part, and the step's number."""
+
+OF_ROW = "s.stream = r.stream AND s.number BETWEEN r.first_step AND r.last_step"
+_COST = "coalesce(s.cost, 0) + coalesce(s.estimate, 0)"
+MAX_STEP_MODELS = 10_000
+
+
+class StepFilter(NamedTuple):
+    kind: str | None = None
+    name: str | None = None
+    status: str | None = None
+    min_duration: int | None = None
+
+
+class ListedStep(NamedTuple):
+    row: Listed
+    step: StepEntry
+    position: StepPosition
+
+
+class StepSums(NamedTuple):
+    kind: str | None = None
+    runs: int = 0
+    calls: int = 0
+    failures: int = 0
+    tokens_in: float = 0
+    tokens_out: float = 0
+    cost: float = 0
+    duration: float = 0
+    models: tuple[str, ...] = ()
+    """The costliest first."""
+
+
+def steps_in(
+    session: Session,
+    dialect: str,
+    wanted: Filter,
+    steps: StepFilter,
+    order: StepOrder,
+    after: StepPosition | None,
+    limit: int,
+) -> list[ListedStep]:
+    """With one step more than the limit, if there is one."""
+    selection = Selection(session, dialect, wanted, "started" if order == "time" else None)
+    conditions = [OF_ROW]
+    for test, value in zip(("kind =", "name =", "status =", "duration >="), steps, strict=True):
+        if value is not None:
+            conditions.append(f"s.{test} {selection.parameter(value)}")
+    table = selection.ordered_table
+    sorted_by = {"time": f"{table}.started", "duration": "coalesce(s.duration, -1)", "cost": _COST}[order]
+    keys = [sorted_by, f"{table}.stream", f"{table}.part", "s.number"]
+    if after:
+        # The first of these two lets the index of the runs start at the right place.
+        selection.conditions.append(f"({', '.join(keys[:3])}) <= ({selection.listed(after[:3])})")
+        selection.conditions.append(f"({', '.join(keys)}) < ({selection.listed(after)})")
+    columns = ", ".join(f"s.{column}" for column in StepEntry._fields)
+    join = selection.join("recording_steps", "s", " AND ".join(conditions))
+    found = session.execute(
+        f"SELECT {columns}, {listed_columns(session, sorted_by)}"
+        f" FROM {selection.source} {join} WHERE {selection.where}"
+        f" ORDER BY {' DESC, '.join(keys)} DESC LIMIT {limit + 1:d}",
+        selection.parameters,
+    )
+    width = len(StepEntry._fields)
+    pairs = [(listed_of(row[width:]), StepEntry(*row[:width])) for row in found]
+    return [ListedStep(row, step, (*row.position, step.number)) for row, step in pairs]
+
+
+def sums_by_step(session: Session, dialect: str, wanted: Filter, limit: int) -> dict[str, StepSums]:
+    """By name, the costliest first."""
+    selection = Selection(session, dialect, wanted)
+    join = selection.join("recording_steps", "s", OF_ROW)
+    source = f"FROM {selection.source} {join} WHERE {selection.where}"
+    found = session.execute(
+        "SELECT s.name, min(s.kind), count(DISTINCT r.stream || ' ' || r.part), count(*),"
+        " count(CASE WHEN s.status = 'failed' THEN 1 END), coalesce(sum(s.tokens_in), 0),"
+        f" coalesce(sum(s.tokens_out), 0), sum({_COST}) AS total, coalesce(sum(s.duration * 1.0), 0)"
+        f" {source} GROUP BY s.name ORDER BY total DESC, count(*) DESC, s.name LIMIT {limit:d}",
+        selection.parameters,
+    )
+    models: dict[str, list[str]] = {}
+    for name, model in session.execute(
+        f"SELECT s.name, s.model {source} AND s.model IS NOT NULL"
+        f" GROUP BY s.name, s.model ORDER BY sum({_COST}) DESC, s.model LIMIT {MAX_STEP_MODELS}",
+        selection.parameters,
+    ):
+        models.setdefault(name, []).append(model)
+    return {row[0]: _step_sums(row, models.get(row[0], ())) for row in found}
+
+
+def _step_sums(row: Row, models: Sequence[str]) -> StepSums:
+    _, kind, runs, calls, failures, tokens_in, tokens_out, cost, duration = row
+    return StepSums(kind, runs, calls, failures, tokens_in, tokens_out, cost, float(duration), tuple(models))
