@@ -78,7 +78,7 @@ class AgentRun(Model):
 
 
 ApiName = TypeAliasType(
-    "ApiName", Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"]
+    "ApiName", Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"]
 )
 
 
@@ -171,6 +171,11 @@ class CostPayload(Model):
     costUsd: Annotated[float | None, Field(ge=0.0, le=1000000000.0)] = None
     provider: Annotated[Any | None, Field(description="Shown if it is a text.")] = None
     model: Annotated[Any | None, Field(description="Shown if it is a text.")] = None
+
+
+class DayCount(Model):
+    day: str
+    count: Annotated[int, Field(ge=0)]
 
 
 class DerivedDifference(Model):
@@ -416,6 +421,18 @@ Id = TypeAliasType(
 )
 
 
+IgnoredParameters = TypeAliasType(
+    "IgnoredParameters",
+    Annotated[
+        list[str],
+        Field(description="The first 20 query parameters that the route does not know. They had no effect."),
+    ],
+)
+"""
+The first 20 query parameters that the route does not know. They had no effect.
+"""
+
+
 InferredPart = TypeAliasType("InferredPart", Literal["start", "end", "input", "status", "call"])
 
 
@@ -483,6 +500,24 @@ class MemoryCheckpoint(Model):
     tokens_before: Annotated[int | None, Field(ge=0)] = None
     tokens_after: Annotated[int | None, Field(ge=0)] = None
     compacted_count: Annotated[int | None, Field(ge=0)] = None
+
+
+class NewScore(Model):
+    """
+    It needs a `value` or a `label`.
+    """
+
+    model_config = ConfigDict(
+        extra="forbid",
+    )
+    name: Annotated[str, Field(description="1 to 100 characters, with no =", pattern="^[^=]{1,100}$")]
+    value: float | None = None
+    label: Annotated[str | None, Field(max_length=200, min_length=1)] = None
+    comment: Annotated[str | None, Field(max_length=4000)] = None
+    step: Annotated[int | None, Field(description="The `index` of the step that it is about.", ge=0)] = None
+    run: Annotated[
+        str | None, Field(description="The run of a thread that it is about. A `step` implies its own.")
+    ] = None
 
 
 class OpenPayload(Model):
@@ -623,9 +658,39 @@ class RecordedInput(Model):
     ] = None
 
 
+RecordingAttributeMap = TypeAliasType("RecordingAttributeMap", dict[str, str | list[str]])
+"""
+Its short facts by name. `tag` is always a list, and so is any other name with several values.
+"""
+
+
 class RecordingError(Model):
     message: Annotated[str, Field(description="Its first 4,000 characters.")]
     sequence: Annotated[int, Field(ge=1)]
+
+
+class RecordingFailureCause(Model):
+    id: str
+    title: Annotated[
+        str, Field(description="The type and the message, without numbers, ids and quoted values.")
+    ]
+    step: Annotated[str | None, Field(description="The name of the step that caused it.")]
+    error_type: str | None
+    message: Annotated[str, Field(description="The start of this run's own message.")]
+    step_index: Annotated[int | None, Field(description="That step's `index` in the recording.")]
+
+
+class RecordingModelShare(Model):
+    """
+    With the `model` filter, what that model itself used in these rows.
+    """
+
+    calls: Annotated[int, Field(ge=0)]
+    tokens_in: Annotated[int, Field(ge=0)]
+    tokens_out: Annotated[int, Field(ge=0)]
+    tokens: Annotated[int, Field(ge=0)]
+    cost_usd: Annotated[float, Field(ge=0.0)]
+    estimated_cost_usd: Annotated[float, Field(ge=0.0)]
 
 
 class RecordingSums(Model):
@@ -638,6 +703,17 @@ class RecordingSums(Model):
     estimated_cost_usd: Annotated[
         float, Field(description="For the calls that have no recorded cost.", ge=0.0)
     ]
+    unpriced_calls: Annotated[
+        int | None, Field(description="Model calls that neither cost includes.", ge=0)
+    ] = None
+    duration_p50_ms: Annotated[
+        int | None,
+        Field(
+            description="The shortest duration that half of the rows do not exceed. Rows with none are left out."
+        ),
+    ] = None
+    duration_p95_ms: int | None = None
+    of_model: RecordingModelShare | None = None
 
 
 RecordingsPending = TypeAliasType(
@@ -668,6 +744,12 @@ class RelayNote(Model):
     more: Annotated[bool | None, Field(description="The agent's answer goes on after this end.")] = None
 
 
+class ReleaseCount(Model):
+    release: str | None
+    count: Annotated[int, Field(ge=0)]
+    runs: Annotated[int, Field(description="All the rows of that release that pass the filters.", ge=0)]
+
+
 class ReplayPagination(Model):
     offset: int
     limit: int
@@ -695,6 +777,21 @@ class RequestedToolCall(Model):
 
 
 Role = TypeAliasType("Role", Literal["viewer", "member", "admin", "owner"])
+
+
+class RunAverages(Model):
+    """
+    Sums divided by all the runs of the side, so the steps' costs add up to the side's.
+    """
+
+    calls: Annotated[
+        float, Field(description="How often the step ran. For a side, its model and tool calls.")
+    ]
+    tokens_in: float
+    tokens_out: float
+    cost_usd: Annotated[float, Field(description="Recorded and estimated together.")]
+    duration_ms: Annotated[float, Field(description="A step's time includes that of the steps inside it.")]
+    failures: Annotated[float, Field(description="For a side, the share of its runs that failed.")]
 
 
 class RunEnvelope(Model):
@@ -792,6 +889,64 @@ class RunSummary(Model):
         float | None, Field(description="The process's time; else from the first event to the last.")
     ] = None
     failure: RunFailure | None = None
+
+
+class Score(Model):
+    """
+    What somebody thought of a recording, of a run, or of one step.
+    """
+
+    name: str
+    value: float | None = None
+    label: str | None = None
+    comment: str | None = None
+    author: Annotated[
+        str, Field(description="The user who posted it, or `sender` if it came inside a trace.")
+    ]
+    created_at: str
+    run: Annotated[str | None, Field(description="The run of a thread that it is about.")] = None
+    sequence: Annotated[
+        int | None, Field(description="The event that began the step that it is about.", ge=1)
+    ] = None
+    span_id: Annotated[str | None, Field(description="In a trace, the span that it is about.")] = None
+    step_name: Annotated[
+        str | None, Field(description="That step's name, since one event may begin several.")
+    ] = None
+    step: Annotated[
+        int | None,
+        Field(
+            description="That step's `index` now. It is not stored, and rows of the list leave it out.", ge=0
+        ),
+    ] = None
+
+
+class ScoreEvent(Model):
+    """
+    Somebody scored a recording, one of its runs or one of its steps.
+    """
+
+    type: Literal["score"]
+    api: Annotated[str, Field(description="The API of the recording.", pattern="^[a-z]{1,20}$")]
+    id: Annotated[str, Field(description="The id of the recording.", max_length=200, min_length=1)]
+    score: Score
+
+
+class ScoreList(Model):
+    scores: list[Score]
+    ignored_parameters: IgnoredParameters
+
+
+ScoreStreamEvent = TypeAliasType(
+    "ScoreStreamEvent",
+    Annotated[
+        ScoreEvent,
+        Field(
+            description="One event of a recording's stream of scores.",
+            discriminator="type",
+            title="ScoreStreamEvent",
+        ),
+    ],
+)
 
 
 class SessionEndedPayload(Model):
@@ -1087,6 +1242,9 @@ class StoredEvent(Model):
     )
 
 
+StoredScore = TypeAliasType("StoredScore", ScoreStreamEvent)
+
+
 class StreamHead(Model):
     api: ApiName
     id: str
@@ -1273,6 +1431,11 @@ class ValidationSummaryPayload(Model):
         dict[Annotated[str, StringConstraints(max_length=200)], IssuesBySeverityAdditionalProperty],
         Field(max_length=50),
     ]
+
+
+class ValueCount(Model):
+    value: str
+    count: Annotated[int, Field(description="The rows that have it.", ge=0)]
 
 
 class Verification(Model):
@@ -1788,6 +1951,13 @@ class AgentTool(Model):
     attachments: list[WorkflowAttachment] | None = None
 
 
+class AttributeValues(Model):
+    name: str
+    count: Annotated[int, Field(description="The sum of the counts of all its values.", ge=0)]
+    distinct: Annotated[int, Field(description="How many values it has, shown or not.", ge=0)]
+    values: Annotated[list[ValueCount], Field(description="Commonest first.")]
+
+
 class BuildCompletedEvent(RunEnvelope):
     """
     The build ended. Terminal in a build's own stream.
@@ -1861,6 +2031,18 @@ class CodeInterpreterTool(Model):
     container_id: str | None = None
     container_mode: Literal["auto", "explicit"] | None = None
     attachments: list[WorkflowAttachment] | None = None
+
+
+class ComparedSide(Model):
+    value: str | None
+    runs: Annotated[int, Field(ge=0)]
+    per_run: RunAverages
+
+
+class ComparedStepSide(Model):
+    runs: Annotated[int, Field(description="The runs that have the step.", ge=0)]
+    per_run: RunAverages
+    models: Annotated[list[str], Field(description="Up to 10, costliest first.")]
 
 
 class ConsoleLineEvent(RunEnvelope):
@@ -2282,6 +2464,14 @@ class RecordingDay(RecordingSums):
     day: str
 
 
+class RecordingGroup(RecordingSums):
+    """
+    The rows that have one value. A row with several, as of `tag`, counts in each. By `model`, the tokens and cost are that model's own.
+    """
+
+    value: Annotated[str | None, Field(description="Null for the rows that have none.")]
+
+
 class RecordingHit(Model):
     """
     Where the words of `q` occur. An error is preferred, and then the earliest text.
@@ -2348,17 +2538,36 @@ class RecordingRow(Model):
     incomplete: Annotated[
         str | None, Field(description="Why the totals and the search leave out some of its events.")
     ] = None
-
-
-class RecordingStats(Model):
-    total: RecordingSums
-    by_day: Annotated[
-        list[RecordingDay], Field(description="The days on which something started, oldest first.")
-    ]
-    by_model: Annotated[
-        list[RecordingModelSums], Field(description="The 1,000 costliest models at most, costliest first.")
-    ]
-    pending: RecordingsPending
+    question: Annotated[
+        str | None, Field(description="What it was asked. Past 200 characters it ends in `…`.")
+    ] = None
+    answer: Annotated[str | None, Field(description="What it answered, cut likewise.")] = None
+    attributes: RecordingAttributeMap | None = None
+    attributes_cut: Annotated[
+        bool | None,
+        Field(
+            description="True when a limit left out or shortened an attribute. A row keeps 64 values, with names of 100 characters and values of 200."
+        ),
+    ] = None
+    costliest_model: Annotated[
+        str | None, Field(description="With no prices, the one with the most tokens.")
+    ] = None
+    unpriced_calls: Annotated[
+        int | None, Field(description="Model calls with tokens, and no cost or price.", ge=0)
+    ] = None
+    failure: Annotated[
+        RecordingFailureCause | None,
+        Field(description="For a run that failed, the failure that it counts toward."),
+    ] = None
+    scores: Annotated[
+        list[Score] | None,
+        Field(
+            description="Its 20 latest current scores, oldest first, with the first 200 characters of each comment."
+        ),
+    ] = None
+    end_inferred: Annotated[
+        bool | None, Field(description="True when no end was recorded and its events have stopped.")
+    ] = None
 
 
 class RefusalDeltaFrame(ItemEnvelope):
@@ -2914,6 +3123,26 @@ class AgentUpdatedFrame(FrameEnvelope):
     handoff_index: Annotated[int | None, Field(ge=0)] = None
 
 
+class AttributeList(Model):
+    attributes: Annotated[
+        list[AttributeValues],
+        Field(description="The 200 commonest names at most, for the `attribute` filter."),
+    ]
+    fields: Annotated[
+        list[AttributeValues],
+        Field(
+            description="The values of the filters `name`, `model`, `tool`, `user`, `conversation` and `step_name`."
+        ),
+    ]
+    scores: Annotated[
+        list[AttributeValues], Field(description="The 200 commonest names at most, for the `score` filter.")
+    ]
+    counted: Annotated[int, Field(description="The rows that were counted.", ge=0)]
+    complete: Annotated[bool, Field(description="False when older rows or rarer names were left out.")]
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
+
+
 class ChainedSessionEvent(ReplayedEvent):
     severity: str
     metadata: OpenPayload
@@ -2940,6 +3169,70 @@ class ChunkDoneFrame(ItemEnvelope):
 
     kind: Literal["chunk.done"]
     target: ChunkTarget
+
+
+class ComparedStep(Model):
+    name: Annotated[str | None, Field(description="Null for the usage that belongs to no step.")]
+    kind: str | None
+    before: ComparedStepSide
+    after: ComparedStepSide
+    cost_change_usd: float
+    share: Annotated[
+        float | None,
+        Field(
+            description="Of the whole change, if there is one. It is negative for a step that went the other way."
+        ),
+    ]
+    driver: Annotated[
+        str | None,
+        Field(
+            description="What changed its cost most: `calls`, `tokens_in` or `tokens_out` of a call, `price` of a token, or that the step was `added` or `removed`. Null if its cost is the same."
+        ),
+    ]
+
+
+class Comparison(Model):
+    by: Annotated[str | None, Field(description="Null for a comparison at a time.")]
+    before: ComparedSide
+    after: ComparedSide
+    cost_change_usd: Annotated[float, Field(description="For one run, after less before.")]
+    steps: Annotated[
+        list[ComparedStep],
+        Field(
+            description="The 200 step names at most with the largest share of the change in cost, largest first."
+        ),
+    ]
+    steps_cut: Annotated[bool, Field(description="True when there are more.")]
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
+
+
+class ConversationSummary(Model):
+    id: Annotated[str | None, Field(description="Null for a run that is in no conversation.")]
+    started_at: Annotated[str, Field(description="The start of its first turn.")]
+    total: Annotated[
+        RecordingSums, Field(description="Of all its turns, whether they pass the filters or not.")
+    ]
+    first: Annotated[RecordingRow, Field(description="Its first turn.")]
+    latest: Annotated[RecordingRow, Field(description="Its latest turn that passes the filters.")]
+
+
+class ConversationTurn(Model):
+    question: Annotated[str | None, Field(description="Past 20,000 characters it ends in `…`.")]
+    answer: Annotated[str | None, Field(description="Cut likewise.")]
+    recording: RecordingRow
+
+
+class ConversationTurns(Model):
+    id: str
+    started_at: Annotated[str, Field(description="The start of its first turn.")]
+    total: Annotated[
+        RecordingSums, Field(description="Of all its turns, whether they pass the filters or not.")
+    ]
+    turns: list[ConversationTurn]
+    next_cursor: str | None
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
 
 
 DialectEvent = TypeAliasType(
@@ -3043,6 +3336,41 @@ ExportLine = TypeAliasType(
 )
 
 
+class FailureGroup(Model):
+    id: Annotated[str, Field(description="The same on every node, and after a reindex.")]
+    title: str
+    step: str | None
+    error_type: str | None
+    count: Annotated[int, Field(ge=1)]
+    first_seen: Annotated[str, Field(description="The start of its first run that passes the filters.")]
+    last_seen: str
+    by_day: Annotated[list[DayCount], Field(description="The days on which it occurred, oldest first.")]
+    by_release: Annotated[
+        list[ReleaseCount], Field(description="The 20 releases at most in which it occurred most.")
+    ]
+    trend: Annotated[
+        str,
+        Field(
+            description="`rising` or `falling` if its count in the later half of the runs is further from that in the earlier half than chance explains, and else `steady`."
+        ),
+    ]
+    is_new: Annotated[
+        bool, Field(description="True if runs came before `new_since`, and none of them had it.")
+    ]
+    example: Annotated[RecordingRow, Field(description="Its latest run.")]
+
+
+class FailureList(Model):
+    failures: list[FailureGroup]
+    failures_cut: Annotated[bool, Field(description="True when there are more than `limit`.")]
+    runs: Annotated[int, Field(description="The rows that pass the filters, failed or not.", ge=0)]
+    failed: Annotated[int, Field(ge=0)]
+    by_day: Annotated[list[DayCount], Field(description="All those rows by day.")]
+    new_since: Annotated[str | None, Field(description="Null if there are no rows.")]
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
+
+
 class FieldDiff(Model):
     """
     It has `words` where the field is text, and `values` where it is JSON on both sides.
@@ -3073,6 +3401,34 @@ class FinalFrame(FrameEnvelope):
     final: WorkflowResult
 
 
+class FoundStep(Model):
+    """
+    Tokens and costs are the step's own. Null stands for what was not recorded.
+    """
+
+    recording: RecordingRow
+    index: Annotated[int, Field(description="As the recording's own list of steps numbers it.", ge=0)]
+    sequence: Annotated[int, Field(description="The event that began it.", ge=1)]
+    kind: str
+    name: Annotated[str, Field(description="Its first 200 characters.")]
+    status: str
+    started_at: str
+    duration_ms: int | None
+    model: str | None
+    tokens_in: int | None
+    tokens_out: int | None
+    cost_usd: float | None
+    estimated_cost_usd: float | None
+    error: Annotated[str | None, Field(description="Its first 200 characters.")]
+
+
+class FoundStepPage(Model):
+    steps: list[FoundStep]
+    next_cursor: str | None
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
+
+
 RecordedThreadEvent = TypeAliasType(
     "RecordedThreadEvent",
     Annotated[
@@ -3082,6 +3438,14 @@ RecordedThreadEvent = TypeAliasType(
 )
 
 
+class RecordingBucket(RecordingSums):
+    start: Annotated[str, Field(description="When its day or hour begins in `time_zone`.")]
+    groups: Annotated[
+        list[RecordingGroup] | None,
+        Field(description="With `group_by`, those of the first 10 groups that have rows here."),
+    ] = None
+
+
 class RecordingDetail(RecordingRow):
     runs: Annotated[
         list[RecordingRow], Field(description="All the runs of a thread, oldest first. Empty for other APIs.")
@@ -3089,16 +3453,45 @@ class RecordingDetail(RecordingRow):
     last_good: Annotated[
         RecordingRow | None,
         Field(
-            description="The latest completed run of the same API and name that started before this one. For a whole thread, before its last run."
+            description="A completed run of the same API and name that started before this one, or for a whole thread before its last run. It is the latest with the same question, else with the same tools, else the latest."
         ),
     ]
+    last_good_shares: Annotated[
+        str | None,
+        Field(description="What `last_good` was chosen for, which is `question`, `tools` or `name`."),
+    ] = None
     up_to_date: Annotated[bool, Field(description="False while the latest events are not indexed.")]
+    ignored_parameters: IgnoredParameters | None = None
 
 
 class RecordingPage(Model):
     recordings: list[RecordingRow]
     next_cursor: str | None
     pending: RecordingsPending
+    ignored_parameters: IgnoredParameters | None = None
+
+
+class RecordingStats(Model):
+    total: RecordingSums
+    by_day: Annotated[
+        list[RecordingDay], Field(description="The days on which something started, oldest first.")
+    ]
+    by_model: Annotated[
+        list[RecordingModelSums], Field(description="The 1,000 costliest models at most, costliest first.")
+    ]
+    groups: Annotated[
+        list[RecordingGroup] | None,
+        Field(
+            description="With `group_by`, the 1,000 costliest groups at most. Of equal cost, the larger comes first."
+        ),
+    ] = None
+    groups_cut: Annotated[bool | None, Field(description="True when there are more groups.")] = None
+    series: Annotated[
+        list[RecordingBucket] | None,
+        Field(description="With `interval`, the latest 2,000 buckets at most, oldest first."),
+    ] = None
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters | None = None
 
 
 class ReplayStep(Model):
@@ -3372,6 +3765,13 @@ class WorkflowReplayPage(Model):
     next_cursor: Annotated[
         str | None, Field(description="Opaque, and good for this run alone. Null when no frame follows.")
     ]
+
+
+class ConversationPage(Model):
+    conversations: list[ConversationSummary]
+    next_cursor: str | None
+    pending: RecordingsPending
+    ignored_parameters: IgnoredParameters
 
 
 class ExecutionDetail(Model):

@@ -5,11 +5,12 @@ from enum import StrEnum
 
 # Clients that were generated before these APIs refuse their names, so an older route's answer holds
 # one only when the request named it.
-ON_REQUEST: frozenset[str] = frozenset(["traces"])
+ON_REQUEST: frozenset[str] = frozenset(["scores", "traces"])
 
 
 class Api(StrEnum):
     executions = "executions"
+    scores = "scores"
     runs = "runs"
     builds = "builds"
     sessions = "sessions"

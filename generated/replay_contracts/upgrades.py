@@ -6,6 +6,7 @@ from typing import Protocol
 # For each kind of stream, the union of its events.
 UNIONS: dict[str, str] = {
     "executions": "ExecutionEvent",
+    "scores": "ScoreStreamEvent",
     "runs": "RunEvent",
     "builds": "RunEvent",
     "sessions": "SessionEvent",

@@ -323,7 +323,7 @@ export type AlignedStep = {
   "after": Step | null;
   "fields": (FieldDiff)[];
 };
-export type ApiName = "executions" | "runs" | "builds" | "sessions" | "threads" | "traces" | "workflows";
+export type ApiName = "executions" | "scores" | "runs" | "builds" | "sessions" | "threads" | "traces" | "workflows";
 export type ApprovalEntry = {
   "requestId"?: string;
   "action"?: string;
@@ -340,6 +340,21 @@ export type AttachmentUrl = {
   "path": string;
   "url": string;
   "expires_at"?: string;
+};
+export type AttributeList = {
+  "attributes": (AttributeValues)[];
+  "fields": (AttributeValues)[];
+  "scores": (AttributeValues)[];
+  "counted": number;
+  "complete": boolean;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
+export type AttributeValues = {
+  "name": string;
+  "count": number;
+  "distinct": number;
+  "values": (ValueCount)[];
 };
 export type Build = {
   "build_id": string;
@@ -427,6 +442,35 @@ export type CodeInterpreterTool = {
   "container_mode"?: "auto" | "explicit" | null;
   "attachments"?: (WorkflowAttachment)[] | null;
 };
+export type ComparedSide = {
+  "value": string | null;
+  "runs": number;
+  "per_run": RunAverages;
+};
+export type ComparedStep = {
+  "name": string | null;
+  "kind": string | null;
+  "before": ComparedStepSide;
+  "after": ComparedStepSide;
+  "cost_change_usd": number;
+  "share": number | null;
+  "driver": string | null;
+};
+export type ComparedStepSide = {
+  "runs": number;
+  "per_run": RunAverages;
+  "models": (string)[];
+};
+export type Comparison = {
+  "by": string | null;
+  "before": ComparedSide;
+  "after": ComparedSide;
+  "cost_change_usd": number;
+  "steps": (ComparedStep)[];
+  "steps_cut": boolean;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
 export type ConsoleLineEvent = (RunEnvelope) & ({
   "type": "console.line";
   "payload": ConsoleLinePayload;
@@ -447,10 +491,41 @@ export type ContainerFileCitation = {
   "filename"?: string | null;
   "url"?: string | null;
 };
+export type ConversationPage = {
+  "conversations": (ConversationSummary)[];
+  "next_cursor": string | null;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
+export type ConversationSummary = {
+  "id": string | null;
+  "started_at": string;
+  "total": RecordingSums;
+  "first": RecordingRow;
+  "latest": RecordingRow;
+};
+export type ConversationTurn = {
+  "question": string | null;
+  "answer": string | null;
+  "recording": RecordingRow;
+};
+export type ConversationTurns = {
+  "id": string;
+  "started_at": string;
+  "total": RecordingSums;
+  "turns": (ConversationTurn)[];
+  "next_cursor": string | null;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
 export type CostPayload = {
   "costUsd"?: number | null;
   "provider"?: any;
   "model"?: any;
+};
+export type DayCount = {
+  "day": string;
+  "count": number;
 };
 export type DerivedDifference = {
   "what": string;
@@ -719,6 +794,30 @@ export type ExportedHead = {
 export type ExportedMark = {
   "mark": (any)[];
 };
+export type FailureGroup = {
+  "id": string;
+  "title": string;
+  "step": string | null;
+  "error_type": string | null;
+  "count": number;
+  "first_seen": string;
+  "last_seen": string;
+  "by_day": (DayCount)[];
+  "by_release": (ReleaseCount)[];
+  "trend": string;
+  "is_new": boolean;
+  "example": RecordingRow;
+};
+export type FailureList = {
+  "failures": (FailureGroup)[];
+  "failures_cut": boolean;
+  "runs": number;
+  "failed": number;
+  "by_day": (DayCount)[];
+  "new_since": string | null;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
 export type FieldDiff = {
   "field": string;
   "cut"?: boolean;
@@ -752,6 +851,28 @@ export type FinalFrame = (FrameEnvelope) & ({
   "kind": "final";
   "final": WorkflowResult;
 });
+export type FoundStep = {
+  "recording": RecordingRow;
+  "index": number;
+  "sequence": number;
+  "kind": string;
+  "name": string;
+  "status": string;
+  "started_at": string;
+  "duration_ms": number | null;
+  "model": string | null;
+  "tokens_in": number | null;
+  "tokens_out": number | null;
+  "cost_usd": number | null;
+  "estimated_cost_usd": number | null;
+  "error": string | null;
+};
+export type FoundStepPage = {
+  "steps": (FoundStep)[];
+  "next_cursor": string | null;
+  "pending": RecordingsPending;
+  "ignored_parameters": IgnoredParameters;
+};
 export type FrameEnvelope = {
   "schema": "public_sse_v1";
   "event_id": number;
@@ -812,6 +933,7 @@ export type HistoryToolCall = {
   "error"?: string;
 };
 export type Id = string;
+export type IgnoredParameters = (string)[];
 export type ImageGenerationTool = {
   "tool_type": "image_generation";
   "tool_call_id": string;
@@ -931,6 +1053,14 @@ export type MessageDeltaFrame = (ItemEnvelope) & ({
   "content_index": number;
   "delta": string;
 });
+export type NewScore = {
+  "name": string;
+  "value"?: number;
+  "label"?: string;
+  "comment"?: string;
+  "step"?: number;
+  "run"?: string;
+};
 export type OpenPayload = { [key: string]: any };
 export type OtherThreadEvent = {
   "type": string;
@@ -1106,23 +1236,49 @@ export type RecordedInput = {
   "forwardedProps"?: any;
 };
 export type RecordedThreadEvent = ThreadEvent | OtherThreadEvent;
+export type RecordingAttributeMap = { [key: string]: string | (string)[] };
+export type RecordingBucket = (RecordingSums) & ({
+  "start": string;
+  "groups"?: (RecordingGroup)[];
+});
 export type RecordingDay = (RecordingSums) & ({
   "day": string;
 });
 export type RecordingDetail = (RecordingRow) & ({
   "runs": (RecordingRow)[];
   "last_good": RecordingRow | null;
+  "last_good_shares"?: string | null;
   "up_to_date": boolean;
+  "ignored_parameters"?: IgnoredParameters;
 });
 export type RecordingError = {
   "message": string;
   "sequence": number;
 };
+export type RecordingFailureCause = {
+  "id": string;
+  "title": string;
+  "step": string | null;
+  "error_type": string | null;
+  "message": string;
+  "step_index": number | null;
+};
+export type RecordingGroup = (RecordingSums) & ({
+  "value": string | null;
+});
 export type RecordingHit = {
   "sequence": number;
   "kind": string;
   "snippet": string;
   "parts": (SnippetPart)[];
+};
+export type RecordingModelShare = {
+  "calls": number;
+  "tokens_in": number;
+  "tokens_out": number;
+  "tokens": number;
+  "cost_usd": number;
+  "estimated_cost_usd": number;
 };
 export type RecordingModelSums = (RecordingSums) & ({
   "model": string | null;
@@ -1132,6 +1288,7 @@ export type RecordingPage = {
   "recordings": (RecordingRow)[];
   "next_cursor": string | null;
   "pending": RecordingsPending;
+  "ignored_parameters"?: IgnoredParameters;
 };
 export type RecordingRow = {
   "api": string;
@@ -1157,12 +1314,25 @@ export type RecordingRow = {
   "error": RecordingError | null;
   "hit"?: RecordingHit;
   "incomplete"?: string;
+  "question"?: string | null;
+  "answer"?: string | null;
+  "attributes"?: RecordingAttributeMap;
+  "attributes_cut"?: boolean;
+  "costliest_model"?: string | null;
+  "unpriced_calls"?: number;
+  "failure"?: RecordingFailureCause | null;
+  "scores"?: (Score)[];
+  "end_inferred"?: boolean;
 };
 export type RecordingStats = {
   "total": RecordingSums;
   "by_day": (RecordingDay)[];
   "by_model": (RecordingModelSums)[];
+  "groups"?: (RecordingGroup)[];
+  "groups_cut"?: boolean;
+  "series"?: (RecordingBucket)[];
   "pending": RecordingsPending;
+  "ignored_parameters"?: IgnoredParameters;
 };
 export type RecordingSums = {
   "count": number;
@@ -1172,6 +1342,10 @@ export type RecordingSums = {
   "tokens": number;
   "cost_usd": number;
   "estimated_cost_usd": number;
+  "unpriced_calls"?: number;
+  "duration_p50_ms"?: number | null;
+  "duration_p95_ms"?: number | null;
+  "of_model"?: RecordingModelShare;
 };
 export type RecordingsPending = number;
 export type RefusalDeltaFrame = (ItemEnvelope) & ({
@@ -1189,6 +1363,11 @@ export type RelayNote = {
   "dropped"?: (string)[];
   "whole"?: boolean;
   "more"?: boolean;
+};
+export type ReleaseCount = {
+  "release": string | null;
+  "count": number;
+  "runs": number;
 };
 export type ReplayContext = {
   "eventIndex": number;
@@ -1261,6 +1440,14 @@ export type RunAgentInput = {
   "parentRunId"?: string | null;
   "protocolVersion"?: any;
   "messages": (AgentMessage | UnnamedMessage)[];
+};
+export type RunAverages = {
+  "calls": number;
+  "tokens_in": number;
+  "tokens_out": number;
+  "cost_usd": number;
+  "duration_ms": number;
+  "failures": number;
 };
 export type RunCompletedEvent = (RunEnvelope) & ({
   "type": "run.completed";
@@ -1372,6 +1559,30 @@ export type RunValidationSummaryEvent = (RunEnvelope) & ({
   "type": "run.validation.summary";
   "payload": ValidationSummaryPayload;
 });
+export type Score = {
+  "name": string;
+  "value"?: number;
+  "label"?: string;
+  "comment"?: string;
+  "author": string;
+  "created_at": string;
+  "run"?: string;
+  "sequence"?: number;
+  "span_id"?: string;
+  "step_name"?: string;
+  "step"?: number;
+};
+export type ScoreEvent = {
+  "type": "score";
+  "api": string;
+  "id": string;
+  "score": Score;
+};
+export type ScoreList = {
+  "scores": (Score)[];
+  "ignored_parameters": IgnoredParameters;
+};
+export type ScoreStreamEvent = ScoreEvent;
 export type Session = {
   "id": string;
   "agentId": string;
@@ -1830,6 +2041,7 @@ export type StorageObject = {
   "size_bytes": number;
 };
 export type StoredEvent = { [key: string]: any };
+export type StoredScore = ScoreStreamEvent;
 export type StoredTraceEvents = (TraceEvent)[];
 export type StreamHead = {
   "api": ApiName;
@@ -2012,6 +2224,10 @@ export type ValidationIssuePayload = {
 export type ValidationSummaryPayload = {
   "issues_total": number;
   "issues_by_severity": { [key: string]: number };
+};
+export type ValueCount = {
+  "value": string;
+  "count": number;
 };
 export type ValueDiff = {
   "path": string;
@@ -2286,6 +2502,181 @@ export type Operations = {
     body: never;
     item: ExportLine;
   };
+  "listAttributes": {
+    method: "GET";
+    path: "/api/v1/attributes";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "of"?: string;
+      "containing"?: string;
+      "limit"?: number;
+    };
+    request: never;
+    body: AttributeList;
+    item: never;
+  };
+  "compareRuns": {
+    method: "GET";
+    path: "/api/v1/comparison";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "by"?: string;
+      "before"?: string;
+      "after"?: string;
+      "at"?: string;
+    };
+    request: never;
+    body: Comparison;
+    item: never;
+  };
+  "listFailures": {
+    method: "GET";
+    path: "/api/v1/failures";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "time_zone"?: string;
+      "new_since"?: string;
+      "limit"?: number;
+    };
+    request: never;
+    body: FailureList;
+    item: never;
+  };
+  "findSteps": {
+    method: "GET";
+    path: "/api/v1/steps";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "kind"?: "step" | "agent" | "model" | "tool" | "approval" | "error";
+      "step_name"?: string;
+      "step_status"?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "unfinished";
+      "min_duration_ms"?: number;
+      "sort"?: "time" | "duration" | "cost";
+      "limit"?: number;
+      "cursor"?: string;
+    };
+    request: never;
+    body: FoundStepPage;
+    item: never;
+  };
+  "listConversations": {
+    method: "GET";
+    path: "/api/v1/conversations";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "limit"?: number;
+      "cursor"?: string;
+    };
+    request: never;
+    body: ConversationPage;
+    item: never;
+  };
+  "getConversation": {
+    method: "GET";
+    path: "/api/v1/conversations/{id}";
+    query: {
+      "q"?: string;
+      "api"?: (Source)[];
+      "status"?: ("pending" | "running" | "waiting" | "paused" | "completed" | "failed" | "cancelled")[];
+      "start_time"?: string;
+      "end_time"?: string;
+      "name"?: string;
+      "model"?: string;
+      "tool"?: string;
+      "conversation"?: string;
+      "user"?: string;
+      "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
+      "limit"?: number;
+      "cursor"?: string;
+    };
+    request: never;
+    body: ConversationTurns;
+    item: never;
+  };
+  "listScores": {
+    method: "GET";
+    path: "/api/v1/recordings/{api}/{id}/scores";
+    query: {};
+    request: never;
+    body: ScoreList;
+    item: never;
+  };
+  "addScore": {
+    method: "POST";
+    path: "/api/v1/recordings/{api}/{id}/scores";
+    query: {};
+    request: NewScore;
+    body: Score;
+    item: never;
+  };
   "listRecordings": {
     method: "GET";
     path: "/api/v1/recordings";
@@ -2301,6 +2692,9 @@ export type Operations = {
       "conversation"?: string;
       "user"?: string;
       "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
       "sort"?: "time" | "cost" | "duration";
       "order"?: "desc" | "asc";
       "limit"?: number;
@@ -2325,7 +2719,12 @@ export type Operations = {
       "conversation"?: string;
       "user"?: string;
       "unit"?: "run" | "recording";
+      "attribute"?: (string)[];
+      "score"?: (string)[];
+      "failure"?: string;
       "time_zone"?: string;
+      "group_by"?: string;
+      "interval"?: "day" | "hour";
     };
     request: never;
     body: RecordingStats;

@@ -29,7 +29,8 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"] | None,
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"]
+        | None,
         status: str | None,
         start_time: datetime | None,
         end_time: datetime | None,
@@ -43,7 +44,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
     ) -> models.StreamHead | JsonResponse[wire.StreamHead]:
         """GET /api/v1/ledger/streams/{api}/{id}: Get a stream's head."""
@@ -53,7 +54,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
     ) -> None:
         """DELETE /api/v1/ledger/streams/{api}/{id}: Delete a stream."""
@@ -63,7 +64,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
         after_sequence: int | None,
         limit: int,
@@ -79,7 +80,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
     ) -> models.StreamTicket | JsonResponse[wire.StreamTicket]:
         """GET /api/v1/ledger/streams/{api}/{id}/ticket: Get a ticket to read a stream with."""
@@ -89,7 +90,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
     ) -> models.Verification | JsonResponse[wire.Verification]:
         """GET /api/v1/ledger/streams/{api}/{id}/verify: Recompute a stream's hash chain, and all that is derived from its events."""
@@ -99,7 +100,7 @@ class LedgerStubs(PublishedLedgerStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
     ) -> NdjsonResponse[wire.ExportLine]:
         """GET /api/v1/ledger/streams/{api}/{id}/export: Download a stream with its hashes."""

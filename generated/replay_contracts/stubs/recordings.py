@@ -38,6 +38,9 @@ class RecordingsStubs(PublishedRecordingsStubs[CallT]):
         conversation: str | None,
         user: str | None,
         unit: Literal["run", "recording"],
+        attribute: list[str] | None,
+        score: list[str] | None,
+        failure: str | None,
         sort: Literal["time", "cost", "duration"],
         order: Literal["desc", "asc"],
         limit: int,
@@ -62,7 +65,12 @@ class RecordingsStubs(PublishedRecordingsStubs[CallT]):
         conversation: str | None,
         user: str | None,
         unit: Literal["run", "recording"],
+        attribute: list[str] | None,
+        score: list[str] | None,
+        failure: str | None,
         time_zone: str,
+        group_by: str | None,
+        interval: Literal["day", "hour"] | None,
     ) -> models.RecordingStats | JsonResponse[wire.RecordingStats]:
         """GET /api/v1/recordings/stats: Count runs, failures, tokens and cost."""
 

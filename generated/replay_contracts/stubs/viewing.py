@@ -25,7 +25,7 @@ class ViewingStubs(PublishedViewingStubs[CallT]):
         self,
         call: CallT,
         *,
-        api: Literal["executions", "runs", "builds", "sessions", "threads", "traces", "workflows"],
+        api: Literal["executions", "scores", "runs", "builds", "sessions", "threads", "traces", "workflows"],
         id: str,
         type: str | None,
         count_types: bool,
