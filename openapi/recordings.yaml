@@ -217,7 +217,7 @@ components:
           description: From the tokens of calls that have no recorded cost. The whole cost is the sum of the two.
         models: {type: array, items: {type: string}}
         tools: {type: array, items: {type: string}}
-        conversation: {type: [string, 'null']}
+        conversation: {type: [string, 'null'], description: A thread has none. It is a conversation under its own `id`.}
         user: {type: [string, 'null']}
         error:
           description: The first error. A run that recovered from it is `completed` all the same.

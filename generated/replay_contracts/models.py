@@ -2528,7 +2528,9 @@ class RecordingRow(Model):
     ]
     models: list[str]
     tools: list[str]
-    conversation: str | None
+    conversation: Annotated[
+        str | None, Field(description="A thread has none. It is a conversation under its own `id`.")
+    ]
     user: str | None
     error: Annotated[
         RecordingError | None,

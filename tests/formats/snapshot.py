@@ -29,6 +29,8 @@ INDEX_TABLES = (
     "recordings",
     "recording_labels",
     "recording_models",
+    "recording_steps",
+    "recording_scores",
     "passages",
 )
 BYTES_COLUMNS = ("attributes", "data", "answer", "summary")
@@ -85,7 +87,7 @@ def restore(snapshot, server):
             places = ", ".join(["?" if backend == "sqlite" else "%s"] * len(row))
             connection.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({places})", values)
         if snapshot["format"] > 1:
-            connection.execute("DELETE FROM index_queue")  # The stored index must serve as it is.
+            connection.execute("DELETE FROM index_queue")
             connection.execute("UPDATE index_control SET held_until = 0")
     for name, content in snapshot["files"].items():
         file = server.settings["data_dir"] / name

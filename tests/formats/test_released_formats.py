@@ -43,7 +43,7 @@ def test_a_database_answers_as_it_did_and_takes_more(deployment, version):
     stored = load(snapshot.backend_of(deployment.database_url), version)
     snapshot.restore(stored, deployment)
     client = Client(deployment.start(), TENANT)
-    assert_same_answers(client, stored)
+    assert_same_answers(indexed(client), stored)
     assert runs.download(client, stored["object_id"]).content == snapshot.UPLOAD
     if "key" in stored:
         with_key = requests.get(

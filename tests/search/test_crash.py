@@ -43,7 +43,7 @@ def test_search_equals_a_scan_and_totals_a_fresh_translation_after_a_kill(deploy
         if number == len(corpus.appends) // 2:  # It is killed amid the many commits of this stream.
             notes = [sessions.event("error", n, "long", message=f"fault{n}") for n in range(NOTES)]
             sessions.record(client, *notes)
-            begun = "SELECT 1 FROM passages WHERE words LIKE '%fault%' LIMIT 1"
+            begun = "SELECT 1 FROM passages JOIN streams ON uid = stream WHERE id = 'long' LIMIT 1"
             wait_for(lambda: execute(deployment.database_url, begun))  # noqa: B023
             deployment.kill()
             deployment.start()

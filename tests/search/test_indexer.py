@@ -34,7 +34,8 @@ def faults(start, count, session="s"):
 
 def test_the_server_serves_and_reports_the_lag_while_the_index_is_behind(writer):
     record_output(writer, "late", "albatross")
-    assert writer.get(RECORDINGS).json() == {"recordings": [], "next_cursor": None, "pending": 1}
+    page = writer.get(RECORDINGS).json()
+    assert (page["recordings"], page["next_cursor"], page["pending"]) == ([], None, 1)
     outline = writer.get(f"{RECORDINGS}/executions/late").json()
     assert (outline["name"], outline["status"], outline["up_to_date"]) == ("planner", "completed", False)
     wait_for(
@@ -46,7 +47,7 @@ def test_the_server_serves_and_reports_the_lag_while_the_index_is_behind(writer)
 
 
 def test_one_more_event_of_an_open_stream_is_all_that_is_read_and_written(writer, monkeypatch):
-    taken, written = [], []
+    taken, written, steps = [], [], []
 
     class Counted(TRANSLATIONS["sessions"]):
         def take(self, record):
@@ -54,7 +55,8 @@ def test_one_more_event_of_an_open_stream_is_all_that_is_read_and_written(writer
             return super().take(record)
 
     def apply(session, updates, apply=writes.apply):
-        written.extend(passage.text for update in updates for passage, _ in update.passages)
+        written.extend(bundle.words for update in updates for bundle in update.passages)
+        steps.extend(step.number for update in updates for step in update.steps)
         return apply(session, updates)
 
     async def run():
@@ -66,6 +68,7 @@ def test_one_more_event_of_an_open_stream_is_all_that_is_read_and_written(writer
             sessions.record(writer, *faults(600, 1))
             await drain(rounds, writer.tenant)
             assert taken == list(range(1, 602))
+            assert steps == [600]
             rounds.forget()  # As after a restart: it reads all again, and still writes only what is new.
             sessions.record(writer, *faults(601, 1))
             await drain(rounds, writer.tenant)
@@ -83,15 +86,15 @@ def test_one_more_delta_of_a_long_message_rewrites_only_its_end(writer, api):
         else:
             workflows.record(writer, "w", [workflows.frame(delta=delta)])
         index(writer)
-        return set(
-            execute(writer.server.database_url, f"SELECT key FROM passages WHERE tenant = '{writer.tenant}'")
-        )
+        stored = f"SELECT key, length(texts) FROM passages WHERE tenant = '{writer.tenant}'"
+        return set(execute(writer.server.database_url, stored))
 
     threads.record(writer, threads.run(*threads.text("m"))[:2])
-    before = say(" ".join(f"word{number}" for number in range(5000)))
-    assert len(before) > 10
-    assert len(say(" and more") - before) == 1
-    assert len(ids(writer, q='"word4999 and more"')) == 1
+    say(" ".join(f"word{number}" for number in range(20_000)))
+    before = say(" and")  # This takes the end out of the bundle that it shared.
+    [(_, size)] = say(" more") - before
+    assert size < sum(size for _, size in before) / 20
+    assert len(ids(writer, q='"word19999 and more"')) == 1
 
 
 def test_two_indexers_that_overtake_each_other_and_crash_leave_the_right_index(writer):
@@ -142,7 +145,7 @@ def test_a_damaged_or_huge_stream_degrades_only_its_own_row(writer, monkeypatch)
     )
 
     def refusing(session, updates, apply=writes.apply):
-        if any(update.stream.key.id == "refused" and len(update.passages) > 1 for update in updates):
+        if any(update.stream.key.id == "refused" and update.steps for update in updates):
             session.execute("SELECT * FROM no_such_table", {})
         return apply(session, updates)
 

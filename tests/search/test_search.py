@@ -2,6 +2,7 @@
 
 import pytest
 
+from replay_impl.ledger.index import writes
 from replay_impl.neutral.indexing.passages import STEP_CHARACTERS
 from tests.support import threads
 from tests.support.client import Client
@@ -127,10 +128,10 @@ def test_a_message_is_found_while_it_streams_and_by_its_last_form_only(client):
 def test_deleted_text_leaves_the_index_with_the_delete(client):
     record_output(client, "secret", "swordfish")
     assert ids(indexed(client), q="swordfish") == ["secret"]
+    url = client.server.database_url
+    [(uid,)] = execute(url, f"SELECT uid FROM streams WHERE tenant = '{client.tenant}'")
     client.delete("/api/v1/ledger/streams/executions/secret")
-    for table in ("passages", "recordings", "recording_labels", "indexed_streams"):
-        assert not execute(
-            client.server.database_url, f"SELECT 1 FROM {table} WHERE tenant = '{client.tenant}'"
-        )
+    for table in writes.STREAM_TABLES:
+        assert not execute(url, f"SELECT 1 FROM {table} WHERE stream = {uid}")
     record_output(client, "secret", "halibut")
     assert ids(indexed(client), q="swordfish") == []

@@ -42,7 +42,7 @@ def row_of(api: str, name: str, summary: Summary, scores: bytes | None = None) -
         "estimated_cost_usd": unit.spend.estimated_cost_usd,
         "models": list(unit.models),
         "tools": list(unit.tools),
-        "conversation": summary.conversation,
+        "conversation": summary.totals.context.conversation,
         "user": summary.totals.context.user,
         "error": {"message": error.message, "sequence": error.sequence} if error else None,
         "question": gist.question,
