@@ -15,6 +15,7 @@ from replay_impl.recording._older_shapes import in_todays_shape
 
 # What a message takes in memory beyond its text: its dictionary, its index entries and its row of history.
 MESSAGE_BYTES = 1200
+_INLINE_BYTES = 8 * 1024
 
 
 class FoldedThread:
@@ -47,8 +48,14 @@ class FoldedThread:
         async with self._lock:
             async for records in ledger.records(thread, self.sequence):
                 self._history = None
-                for record in records:
-                    self._take(record)
+                if sum(len(record.data) for record in records) <= _INLINE_BYTES:
+                    self._take_all(records)
+                else:
+                    await asyncio.to_thread(self._take_all, records)
+
+    def _take_all(self, records: list[Record]) -> None:
+        for record in records:
+            self._take(record)
 
     def _take(self, record: Record) -> None:
         reading = self._reader.read(jsontext.loads(in_todays_shape("threads", record.data)), record.sequence)
