@@ -87,6 +87,7 @@ paths:
     post:
       <<: *logs
       operationId: exportLangfuseLogs
+      x-replay-same-as: exportLogs
       summary: Record log records from an exporter whose base address is Langfuse's
       description: The same as `/v1/logs`.
 
@@ -95,6 +96,7 @@ paths:
     post:
       <<: *metrics
       operationId: exportLangfuseMetrics
+      x-replay-same-as: exportMetrics
       summary: Accept and drop the metrics of an exporter whose base address is Langfuse's
       description: The same as `/v1/metrics`.
 

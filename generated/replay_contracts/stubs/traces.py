@@ -44,12 +44,12 @@ class TracesStubs(PublishedTracesStubs[CallT]):
     async def export_metrics(self, call: CallT) -> JsonResponse[dict[str, Any]] | Response:
         """POST /v1/metrics: Accept metrics, and drop them."""
 
-    @abstractmethod
     async def export_langfuse_logs(
         self, call: CallT
     ) -> models.OtlpLogsResponse | JsonResponse[wire.OtlpLogsResponse] | Response:
         """POST /api/public/otel/v1/logs: Record log records from an exporter whose base address is Langfuse's."""
+        return await self.export_logs(call)
 
-    @abstractmethod
     async def export_langfuse_metrics(self, call: CallT) -> JsonResponse[dict[str, Any]] | Response:
         """POST /api/public/otel/v1/metrics: Accept and drop the metrics of an exporter whose base address is Langfuse's."""
+        return await self.export_metrics(call)

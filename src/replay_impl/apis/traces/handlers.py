@@ -56,14 +56,6 @@ class TraceHandlers(TracesStubs[Call]):
         return accept(call, answer, intake.rejected, intake.message)
 
     @override
-    async def export_langfuse_logs(self, call: Call) -> JsonResponse[wire.OtlpLogsResponse] | Response:
-        return await self.export_logs(call)
-
-    @override
-    async def export_langfuse_metrics(self, call: Call) -> JsonResponse[dict[str, Any]] | Response:
-        return await self.export_metrics(call)
-
-    @override
     async def export_metrics(self, call: Call) -> JsonResponse[dict[str, Any]] | Response:
         await self._read(call)
         answer: dict[str, Any] = {}
