@@ -343,7 +343,17 @@ def snapshots(n, name):
 @shape("steps inside steps of a thread", "threads")
 def open_steps(n, name):
     starts = ({"type": "STEP_STARTED", "stepName": f"{name}{number}"} for number in range(n))
-    return thread(name, *starts, *(event for number in range(n) for event in threads.text(f"m{number}", "a")))
+    texts = (event for number in range(n) for event in threads.text(f"m{number}", "a"))
+    ends = ({"type": "STEP_FINISHED", "stepName": f"{name}{number}"} for number in range(n))
+    return thread(name, *starts, *texts, *ends)
+
+
+@shape("results for the calls of an earlier run", "threads", 1000)
+def late_results(n, name):
+    calls = [threads.tool_call(f"c{number}", "{}", name) for number in range(n)]
+    asking = threads.run(*(event for call in calls for event in call[:-1]), thread=name)
+    answering = threads.run(*(call[-1] for call in reversed(calls)), thread=name, name="later")
+    return recording("threads", name, asking + answering)
 
 
 @shape("messages and runs of a thread", "threads", 1000)

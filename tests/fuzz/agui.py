@@ -115,7 +115,9 @@ def json_patch(data):
         patch.append(operation)
     content = {"list": [1, [True], {"a": None}], "map": {"a": 1, "a/b": [], "0": 0}, "text": "text"}
     expected = plainly_patched(content, patch)
+    before = as_text(content)
     assert as_text(patched(content, patch)) == as_text(expected), patch
+    assert as_text(content) == before, patch
     if not isinstance(expected, dict):
         return
     activity = {"messageId": "m", "activityType": "plan"}

@@ -1,5 +1,6 @@
 """What one request may make the server read and answer."""
 
+import json
 from collections import Counter
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from replay_contracts.documents import operations, resolve
 from replay_impl.apis.sessions.history import History
 from replay_impl.settings import Settings, likely_mistakes, load_settings
-from tests.support import sessions
+from tests.support import sessions, threads
 from tests.support.client import Client
 
 pytestmark = pytest.mark.one_backend
@@ -78,3 +79,22 @@ def test_the_estimate_counts_the_steps_that_show_each_call(length):
         so_far = [call for call in calls if call <= position]
         shown.update(so_far if length is None else so_far[::-1][:length])
     assert +Counter(dict(History("tool_call", calls, length).showings(positions))) == shown
+
+
+def test_only_a_calls_first_result_repeats_long_arguments(client):
+    def results(call, *numbers):
+        return [
+            {"type": "TOOL_CALL_RESULT", "toolCallId": call, "messageId": f"{call}{n}", "content": "r"}
+            for n in numbers
+        ]
+
+    long = {"a": "x" * 5000}
+    calls = [*threads.tool_call("now", json.dumps(long)), *threads.tool_call("later", json.dumps(long))]
+    threads.record(client, threads.run(*calls, *threads.tool_call("short", "{}"), *results("now", 1, 2)))
+    threads.record(client, threads.run(*results("later", 1), *results("short", 1, 2), name="second"))
+    threads.record(client, threads.run(*results("later", 2), name="third"))
+    outputs = [
+        message.json["toolAgentOutput"] for message in threads.feed(client) if "RESULT" in message.event
+    ]
+    assert [output.get("tool_call_args") for output in outputs] == [long, None, long, {}, {}, None]
+    assert {output["tool_name"] for output in outputs} == {"weather"}

@@ -1,5 +1,6 @@
 """A run's events as neutral facts."""
 
+from collections import OrderedDict
 from collections.abc import Iterator
 from typing import ClassVar, assert_never, get_args
 
@@ -46,6 +47,8 @@ class RunTranslation(Translation[wire.RunEvent]):
     def __init__(self) -> None:
         self._open: dict[tuple[str, str], list[str]] = {}
         """The keys of the open phases, by their scope and name."""
+        self._open_keys: OrderedDict[str, None] = OrderedDict()
+        """The same keys, in the order of their starts."""
 
     @classmethod
     @override
@@ -102,6 +105,7 @@ class RunTranslation(Translation[wire.RunEvent]):
     ) -> facts.StepBegan:
         key = str(place.sequence)
         self._open.setdefault((scope, phase), []).append(key)
+        self._open_keys[key] = None
         return facts.StepBegan(key, phase, inferred=("start",) if inferred else ())
 
     def _end_phase(self, scope: str, payload: wire.PhaseCompletedPayload, place: Place) -> Iterator[Fact]:
@@ -109,6 +113,7 @@ class RunTranslation(Translation[wire.RunEvent]):
         if name not in self._open:
             yield self._begin_phase(scope, payload["phase"], place, inferred=True)
         key = self._open[name].pop(0)
+        del self._open_keys[key]
         if not self._open[name]:
             del self._open[name]
         yield facts.StepEnded(key, _phase_status(payload["status"]), payload["duration_ms"])
@@ -127,4 +132,4 @@ class RunTranslation(Translation[wire.RunEvent]):
         yield facts.Ended(payload.get("summary"), failure["message"] if failure else None)
 
     def _latest_step(self) -> str | None:
-        return max((keys[-1] for keys in self._open.values()), key=int, default=None)
+        return next(reversed(self._open_keys), None)

@@ -23,12 +23,18 @@ NOT_IN_DIALECT = {
     "RUN_ERROR": ("replay",),
     "TEXT_MESSAGE_END": ("stage", "model"),
 }
+_MAX_REPEATED_CHARACTERS = 4000
 
 
 @dataclass
 class ToolCall:
     name: str = ""
     arguments: list[str] = field(default_factory=list)
+
+    def repeatable(self) -> "ToolCall":
+        """What any further result shows of the call. Each could else repeat megabytes."""
+        is_short = sum(map(len, self.arguments)) <= _MAX_REPEATED_CHARACTERS
+        return ToolCall(self.name[:_MAX_REPEATED_CHARACTERS], self.arguments if is_short else [])
 
 
 class Dialect:
@@ -142,7 +148,8 @@ class Dialect:
                     workerAgentOutput=output,
                 )
             case "TOOL_CALL_RESULT":
-                call = self.calls.pop(part["toolCallId"], ToolCall())
+                call = self.calls.get(part["toolCallId"], ToolCall())
+                self.calls[part["toolCallId"]] = call.repeatable()
                 return wire.DialectToolCallResult(
                     type="TOOL_CALL_RESULT",
                     threadId=thread,

@@ -1,9 +1,9 @@
 """A thread's events as server-sent events: replayed, resumed, and followed while a run is active."""
 
-from collections.abc import AsyncGenerator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
 from contextlib import aclosing
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from replay_contracts import wire
 from replay_contracts.responses import NoContent
@@ -16,7 +16,7 @@ from replay_impl.apis.threads.runs import RunEnd, has_more, request_note
 from replay_impl.apis.threads.stock import StockStream
 from replay_impl.base import jsontext
 from replay_impl.base.problems import brief, not_found
-from replay_impl.ledger import Ledger, MarkRange, Slice, Stream
+from replay_impl.ledger import Ledger, Mark, MarkRange, Slice, Stream
 from replay_impl.recording._older_shapes import in_todays_shape
 from replay_impl.server.live import follow_to_end
 from replay_impl.server.responses import EventStream, Messages
@@ -55,6 +55,10 @@ def _tool_result(value: wire.RecordedThreadEvent) -> wire.AgUiToolCallResult | N
     return cast("wire.AgUiToolCallResult | None", known_event(value))
 
 
+def _named_call(value: Mapping[str, Any]) -> str:
+    return str(value.get("toolCallId"))
+
+
 def _type_of(value: wire.RecordedThreadEvent) -> str:
     """Comparing this does not narrow the event's union, which takes mypy seconds."""
     return value["type"]
@@ -78,6 +82,8 @@ class Feed:
         self._first = 1 if self.with_input else self.after + 1
         """The sequence of the first event that belongs to this feed."""
         self._last: int | None = None
+        self._earlier_calls: dict[int, ToolCall] = {}
+        """By the sequence at which each began."""
 
     async def respond(self, run_id: str | None) -> EventStream[Item] | NoContent:
         last = None if active_run(self.thread.listing) is not None else self.thread.sequence
@@ -175,13 +181,29 @@ class Feed:
         if call_id in self._dialect.calls:
             return
         mark = await self.ledger.latest_mark(so_far, mark_name("call", call_id))
-        earlier = Dialect("")
-        async for part in self.ledger.scan(so_far, mark.sequence - 1 if mark else so_far.sequence):
-            for event in _events_of(part):
-                earlier.skip(event.data, event.value)
-                self._dialect.calls[call_id] = earlier.calls.get(call_id) or self._recalled(call_id)
-                if _ends_a_run(event.value):
-                    return
+        if mark is None:
+            return
+        if mark.sequence not in self._earlier_calls:
+            await self._read_calls(so_far, mark)
+        call = self._dialect.calls[call_id] = self._earlier_calls.get(mark.sequence, ToolCall())
+        self._earlier_calls[mark.sequence] = call.repeatable()
 
-    def _recalled(self, call_id: str) -> ToolCall:
-        return self._dialect.calls.get(call_id, ToolCall())
+    async def _read_calls(self, so_far: Stream, mark: Mark) -> None:
+        """Those of the whole run that has the mark, since its others may be answered later too."""
+        earlier = Dialect("")
+        calls: dict[str, tuple[int, ToolCall]] = {}
+        async for event in self._events_from(so_far, int(mark.value or mark.sequence)):
+            if _type_of(event.value) != "TOOL_CALL_RESULT":
+                earlier.skip(event.data, event.value)
+            name = _named_call(event.value)
+            if name in earlier.calls:
+                calls[name] = calls[name][0] if name in calls else event.sequence, earlier.calls[name]
+            if event.sequence >= mark.sequence and _ends_a_run(event.value):
+                break
+        for sequence, call in calls.values():
+            self._earlier_calls.setdefault(sequence, call)
+
+    async def _events_from(self, so_far: Stream, first: int) -> AsyncIterator[_Stored]:
+        async for part in self.ledger.scan(so_far, max(first - 1, 0)):
+            for event in _events_of(part):
+                yield event

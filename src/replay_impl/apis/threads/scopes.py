@@ -1,5 +1,6 @@
 """Where in a run an event happens: under which steps and subagents, and since when its model was busy."""
 
+from collections import OrderedDict, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,20 +14,33 @@ class _Step(NamedTuple):
     subagent: str | None
 
 
+_Trait = tuple[str | None, ...]
+
+
+def _traits(step: _Step) -> list[_Trait]:
+    """Whatever an open step is looked up by. All have the empty one."""
+    return [(), ("subagent", step.subagent), ("name", step.name), ("name", step.name, step.subagent)]
+
+
 class Scopes:
     """A subagent is given by its `subagentRunId`, and the top agent by None."""
 
     def __init__(self) -> None:
-        self._steps: list[_Step] = []
+        self._open: dict[_Trait, OrderedDict[str, _Step]] = defaultdict(OrderedDict)
+        """The open steps that have a trait, by their keys, in the order of their starts."""
         self._subagents: dict[str, _Step] = {}
         self._idle_since: dict[str | None, int] = {}
 
     @property
     def step(self) -> str | None:
-        return self._steps[-1].key if self._steps else None
+        latest = self._latest(())
+        return latest.key if latest else None
+
+    def _latest(self, trait: _Trait) -> _Step | None:
+        return next(reversed(self._open[trait].values()), None) if trait in self._open else None
 
     def parent(self, subagent: str | None) -> Ref | None:
-        own = next((step for step in reversed(self._steps) if step.subagent == subagent), None)
+        own = self._latest(("subagent", subagent))
         if own is None and subagent is not None:
             own = self._subagents.get(subagent)
         return Ref("step", own.key) if own else None
@@ -45,18 +59,20 @@ class Scopes:
         subagent = event.get("subagentRunId")
         step = _Step(str(place.sequence), event["stepName"], subagent)
         began = StepBegan(step.key, step.name, parent=self.parent(subagent), agent=self.agent(subagent))
-        self._steps.append(step)
+        for trait in _traits(step):
+            self._open[trait][step.key] = step
         self.finished_something(subagent, place)
         return began
 
     def finish_step(self, event: wire.AgUiStepFinished, place: Place) -> Iterator[Fact]:
         subagent = event.get("subagentRunId")
-        named = [step for step in self._steps if step.name == event["stepName"]]
-        candidates = [step for step in named if step.subagent == subagent] or named
+        name = event["stepName"]
+        step = self._latest(("name", name, subagent)) or self._latest(("name", name))
         self.finished_something(subagent, place)
-        if candidates:
-            self._steps.remove(candidates[-1])
-            yield StepEnded(candidates[-1].key)
+        if step:
+            for trait in _traits(step):
+                del self._open[trait][step.key]
+            yield StepEnded(step.key)
 
     def start_subagent(self, event: wire.AgUiSubagentStarted, place: Place) -> Fact:
         name, call_id = event["name"], event.get("parentToolCallId")
@@ -78,6 +94,7 @@ class Scopes:
         return step.key
 
     def end_all(self, status: Status) -> Iterator[Fact]:
-        for step in [*self._steps, *self._subagents.values()]:
+        for step in [*self._open[()].values(), *self._subagents.values()]:
             yield StepEnded(step.key, status, inferred=("end",))
-        self._steps, self._subagents, self._idle_since = [], {}, {}
+        self._open.clear()
+        self._subagents, self._idle_since = {}, {}

@@ -5,11 +5,16 @@ from typing import Any, assert_never
 from replay_contracts import wire
 from replay_impl.apis.threads.client.held import Held, HeldMessages
 from replay_impl.apis.threads.client.lists import Message, after_snapshot, call_ids, edited
-from replay_impl.apis.threads.client.patches import patched
+from replay_impl.apis.threads.client.patches import CopyAllowance, patched
 from replay_impl.apis.threads.client.payloads import held_message
 from replay_impl.apis.threads.client.rewinds import inferred_drops
 from replay_impl.apis.threads.messages import input_messages, result_content, result_error
 from replay_impl.apis.threads.runs import request_note
+
+# A snapshot visits every message that outlives it. Each event, and each message in a snapshot, pays for
+# some visits. A snapshot that is not paid for lets none outlive it.
+_FIRST_VISITS = 20_000
+_VISITS_FOR_EACH_ITEM = 20
 
 
 class Conversation:
@@ -19,8 +24,11 @@ class Conversation:
         self.held = HeldMessages()
         self._format_1 = format_1
         self._restarted_calls: set[str] = set()
+        self._copies = CopyAllowance()
+        self._visits_left = _FIRST_VISITS
 
     def apply(self, part: wire.ThreadEvent, time: int) -> None:
+        self._visits_left += _VISITS_FOR_EACH_ITEM
         match part["type"]:
             case "TEXT_MESSAGE_CONTENT" | "REASONING_MESSAGE_CONTENT":
                 held = self._streamed(part["messageId"], part)
@@ -48,9 +56,7 @@ class Conversation:
             case "ACTIVITY_DELTA":
                 self._patch_activity(part)
             case "MESSAGES_SNAPSHOT":
-                snapshot = [held_message(message) for message in part["messages"]]
-                messages = after_snapshot(self.held.messages(), snapshot, part.get("metadata"))
-                self.held.replace_all(messages, time)
+                self._take_snapshot(part, time)
             case "RUN_STARTED":
                 self._start_run(part, time)
             case "RUN_FINISHED" | "RUN_ERROR" | "STEP_STARTED" | "STEP_FINISHED" | "RAW" | "CUSTOM":
@@ -63,6 +69,14 @@ class Conversation:
                 raise ValueError("Chunks must be expanded first.")
             case _:
                 assert_never(part)
+
+    def _take_snapshot(self, part: wire.AgUiMessagesSnapshot, time: int) -> None:
+        snapshot = [held_message(message) for message in part["messages"]]
+        held = self.held.messages()
+        self._visits_left += _VISITS_FOR_EACH_ITEM * len(snapshot) - len(held)
+        if self._visits_left < 0:
+            held, self._visits_left = [], 0
+        self.held.replace_all(after_snapshot(held, snapshot, part.get("metadata")), time)
 
     def _start_run(self, start: wire.AgUiRunStarted, time: int) -> None:
         self._restarted_calls.clear()
@@ -154,7 +168,7 @@ class Conversation:
 
     def _place_of_result(self, call_id: str) -> int | None:
         """Behind the latest call of this id that has no result yet, or else behind the latest."""
-        if self.held.find_call(call_id) is None:
+        if self.held.find_call(call_id) is None or self.held.is_of_last_turn(call_id):
             return None
         entries = self.held.unjoined
         caller, answered = None, False
@@ -207,7 +221,7 @@ class Conversation:
         if held is None or held.message["role"] != "activity":
             return
         _merge_metadata(held.message, part)
-        content = patched(held.message.get("content", {}), part["patch"])
+        content = patched(held.message.get("content", {}), part["patch"], self._copies)
         if content is not None:
             held.message["content"], held.message["activityType"] = content, part["activityType"]
 

@@ -36,6 +36,9 @@ class HeldMessages:
         """The messages, whose texts and arguments may lack their latest deltas."""
         self._by_id: dict[str, Held] = {}
         self._calls: dict[str, wire.StockToolCall] = {}
+        self._callers: dict[str, Held | None] = {}
+        """The message of each call, or None where several have a call of that id."""
+        self._last_turn: Held | None = None
         self._texts: dict[Held, list[str]] = {}
         self._arguments: dict[str, list[str]] = {}
         self._identities = count()
@@ -59,6 +62,10 @@ class HeldMessages:
     def find_call(self, name: str) -> wire.StockToolCall | None:
         return self._calls.get(name)
 
+    def is_of_last_turn(self, call_id: str) -> bool:
+        """Whether only results and activities follow the one message that has this call."""
+        return self._last_turn is not None and self._callers.get(call_id) is self._last_turn
+
     def add(self, message: Message, time: int, place: int | None = None) -> Held:
         held = Held(message, time, next(self._identities))
         self.unjoined.insert(len(self.unjoined) if place is None else place, held)
@@ -71,6 +78,7 @@ class HeldMessages:
     def add_call(self, owner: Held, call: wire.StockToolCall) -> None:
         owner.message.setdefault("toolCalls", []).append(call)
         self._calls[call["id"]] = call
+        self._callers[call["id"]] = owner
 
     def add_text(self, held: Held, delta: str) -> None:
         self._texts.setdefault(held, []).append(delta)
@@ -117,7 +125,7 @@ class HeldMessages:
 
     def _reindex(self) -> None:
         self.all()
-        self._by_id, self._calls = {}, {}
+        self._by_id, self._calls, self._callers, self._last_turn = {}, {}, {}, None
         for held in self.unjoined:
             self._index(held)
 
@@ -125,6 +133,9 @@ class HeldMessages:
         self._by_id.setdefault(held.message["id"], held)
         for call in held.message.get("toolCalls", ()):
             self._calls.setdefault(call["id"], call)
+            self._callers[call["id"]] = None if call["id"] in self._callers else held
+        if held.message["role"] not in ("tool", "activity"):
+            self._last_turn = held
 
 
 def _wording(message: Message) -> tuple[str, ...]:
