@@ -1,6 +1,6 @@
 """How spans and log records are recorded. A mark for each tells one that arrives again."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from hashlib import sha256
 from typing import Any, NamedTuple, assert_never
@@ -9,6 +9,7 @@ from typing_extensions import override
 
 from replay_contracts import wire
 from replay_contracts.base import Event
+from replay_impl.apis.traces._users import users_in
 from replay_impl.apis.traces.summary import (
     IDLE,
     Summary,
@@ -134,6 +135,10 @@ class Traces(Vocabulary[wire.TraceEvent]):
     def user_of(self, listing: Listing) -> str | None:
         user = summary_of_listing(listing).user
         return user.value if user else None
+
+    @override
+    def users_in(self, value: wire.TraceEvent) -> Iterable[str]:
+        return users_in(value)
 
     @override
     def write(self, key: StreamKey, events: Events, origin: Origin) -> Write:
