@@ -25,6 +25,10 @@ def random_attributes(chance):
             tool,
             chat(),
             chat(None, None),
+            chat() | {"gen_ai.response.id": call_id},
+            chat() | {"gen_ai.usage.cost": 0.25},
+            {"gen_ai.operation.name": "invoke_agent", "gen_ai.usage.cost": 0.5},
+            {"openinference.span.kind": "EVALUATOR", "tag.tags": [name], "langfuse.trace.output": name},
             chat() | {"gen_ai.output.messages": json.dumps([chance.choice([asking, answer])])},
             chat() | {"gen_ai.input.messages": json.dumps([asking, result])},
             chat(500, 50) | {"gen_ai.operation.name": "invoke_agent"},
@@ -39,7 +43,8 @@ def random_records(chance):
             number,
             chance.choice([1, chance.randrange(10)]),
             random_attributes(chance),
-            at=chance.randrange(4),
+            at=chance.choice([0, 1, 2, 3, 99]),
+            name=chance.choice(["chat", "step", "anthropic.messages.create"]),
         )
         for number in range(2, 9)
     ]

@@ -1,6 +1,20 @@
-import pytest
+import random
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
+import genai_prices
+import pytest
+from genai_prices.data_snapshot import get_snapshot
+
+from replay_impl.base import clock
+from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.prices import OwnPrice, Prices
+
+PARTS = (
+    *("cache_write_1h_tokens", "cache_audio_read_tokens", "input_audio_tokens", "output_audio_tokens"),
+    *("output_reasoning_tokens", "web_searches"),
+)
 
 
 def estimate(model, provider=None, prices=None, **tokens):
@@ -44,3 +58,50 @@ def test_own_prices_win_and_an_exact_name_wins_over_a_pattern():
     assert estimate("gpt-4o-mini", prices=prices) == pytest.approx((56 * 2 + 64 + 180) / 1e6)
     assert estimate("gpt-4o", prices=prices) == pytest.approx(138 / 1e6)
     assert estimate("gpt-4o-mini", "azure", prices=prices) == 0
+
+
+@pytest.mark.parametrize(
+    ("model", "provider"),
+    [
+        ("deepseek-r1:8b", None),
+        ("gpt-oss:20b", "openai"),
+        ("lm_studio/deepseek-r1", None),
+        ("gpt-4o", "vllm"),
+    ],
+)
+def test_a_local_model_is_never_priced(model, provider):
+    assert "runs locally" in Prices().explain(Usage(10, 10, model=model, provider=provider), 0)
+
+
+def random_counts(chance):
+    counts = {name: chance.choice([0, chance.randrange(1000)]) for name in PARTS}
+    counts["cache_write_tokens"] = counts["cache_write_1h_tokens"] + chance.randrange(1000)
+    counts["cache_read_tokens"] = counts["cache_audio_read_tokens"] + chance.randrange(1000)
+    counts["input_audio_tokens"] += counts["cache_audio_read_tokens"]
+    return counts | {"input_tokens": chance.choice([9000, 300_000]), "output_tokens": 5000}
+
+
+def test_every_listed_model_costs_what_the_price_list_itself_computes():
+    chance, compared = random.Random(5), 0
+    for seller in get_snapshot().providers:
+        for model in chance.sample(seller.models, min(len(seller.models), 30)):
+            counts, terms = (
+                random_counts(chance),
+                chance.choice([{}, {"service_tier": "flex"}, {"speed": "fast"}]),
+            )
+            moment = datetime(2026, 1, 1, tzinfo=UTC) + timedelta(minutes=chance.randrange(500_000))
+            usage = Usage(counts["input_tokens"], 5000, model=model.id, provider=seller.id)
+            usage = replace(usage, parts=tuple(counts.items()), terms=tuple(terms.items()))
+            ours = Prices().explain(usage, clock.from_datetime(moment))
+            # Another model's pattern may take this one's name.
+            if not isinstance(ours, str) and ours.source.partition(",")[0].endswith(
+                f" {seller.id}/{model.id}"
+            ):
+                with suppress(ValueError):  # It wants counts of overlaps that no sender gives.
+                    given = genai_prices.Usage(**counts)
+                    theirs = model.calc_price(
+                        given, seller, genai_request_timestamp=moment, price_context=terms
+                    )
+                    assert ours.usd == pytest.approx(float(theirs.total_price)), ours
+                    compared += 1
+    assert compared > 500

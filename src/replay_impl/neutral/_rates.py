@@ -32,7 +32,7 @@ _UNCLAIMED = {"text-embedding-": "openai", "chatgpt-": "openai", "codex-": "open
 class Rate(NamedTuple):
     unit: str
     per: int
-    prices: tuple[tuple[int, Decimal], ...]
+    prices: tuple[tuple[int, float], ...]
     """Each with the input tokens past which it holds, the highest first."""
     parts: tuple[str, ...]
     """The units with a rate of their own that this one's count includes."""
@@ -47,12 +47,12 @@ class Rates(NamedTuple):
 class EstimateLine(NamedTuple):
     unit: str
     amount: int
-    price: Decimal
+    price: float
     per: int
 
     @property
-    def usd(self) -> Decimal:
-        return self.amount * self.price / self.per
+    def usd(self) -> float:
+        return round(self.amount * self.price / self.per, 12)
 
 
 class Estimate(NamedTuple):
@@ -61,7 +61,7 @@ class Estimate(NamedTuple):
 
     @property
     def usd(self) -> float:
-        return float(sum([line.usd for line in self.lines]))
+        return round(sum([amount * price / per for _, amount, price, per in self.lines]), 12)
 
 
 def estimate_at(rates: Rates, usage: Usage) -> Estimate | str:
@@ -78,11 +78,15 @@ def estimate_at(rates: Rates, usage: Usage) -> Estimate | str:
                 f"The recorded counts do not add up: the parts of the {unit.replace('_', ' ')} exceed them."
             )
         if amount:
-            price = next(price for start, price in prices if counts["input_tokens"] > start)
+            price = prices[0][1] if len(prices) == 1 else _tiered(prices, counts["input_tokens"])
             lines.append(EstimateLine(unit, amount, price, per))
     if not lines and usage.total_tokens:
         return "The model is not priced by its tokens."
     return Estimate(rates.source, lines)
+
+
+def _tiered(prices: tuple[tuple[int, float], ...], tokens_in: int) -> float:
+    return next(price for start, price in prices if tokens_in > start)
 
 
 def _counts(usage: Usage) -> dict[str, int]:
@@ -108,9 +112,9 @@ def rates_of(source: str, prices: "Mapping[str, Decimal | TieredPrices]") -> Rat
     for unit in units:
         price = prices[unit.usage_key]
         if isinstance(price, Decimal):
-            tiers = [(-1, price)]
+            tiers = [(-1, float(price))]
         else:
-            tiers = [(-1, price.base), *((tier.start, tier.price) for tier in price.tiers)]
+            tiers = [(-1, float(price.base)), *((tier.start, float(tier.price)) for tier in price.tiers)]
         parts = [other.usage_key for other in units if unit.dimensions.items() < other.dimensions.items()]
         rates.append(Rate(unit.usage_key, unit.per, tuple(reversed(tiers)), tuple(parts)))
     return Rates(source, tuple(rates))
@@ -124,11 +128,18 @@ def _units() -> "Mapping[str, UnitDef]":
     return UnitRegistry(unit_data).units
 
 
+@cache
+def _units_by_price_key() -> dict[str, str]:
+    return {unit.price_key: name for name, unit in _units().items()}
+
+
 def listed_rates(model: str, provider: str, terms: Terms, time: int) -> Rates | None:
     listed = _listed_model(model, provider)
     if listed is None:
         return None
-    period = min(max(time, clock.EARLIEST), clock.LATEST) // _PERIOD
+    info = listed[1]
+    is_dated = isinstance(info.prices, list) or (terms and info.price_variants)
+    period = min(max(time, clock.EARLIEST), clock.LATEST) // _PERIOD if is_dated else 0
     return _rates_in_period(model, provider, terms, period)
 
 
@@ -145,7 +156,7 @@ def _rates_in_period(model: str, provider: str, terms: Terms, period: int) -> Ra
         standard, prices = prices, info.get_prices(moment, dict(terms))
         if prices != standard:
             source += "".join(f", {name} {value}" for name, value in terms)
-    by_key = {unit.price_key: name for name, unit in _units().items()}
+    by_key = _units_by_price_key()
     known = {by_key[key]: price for key, price in vars(prices).items() if key in by_key and price is not None}
     return rates_of(source, known)
 

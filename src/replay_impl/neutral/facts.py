@@ -1,4 +1,8 @@
-"""The neutral vocabulary. A field is None where nothing was recorded."""
+"""The neutral vocabulary. A field is None where nothing was recorded.
+
+Nobody may change a fact. The commonest are not frozen all the same, which would make them four times as
+slow to build.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -40,7 +44,7 @@ class Ref(NamedTuple):
     key: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class Usage:
     """By itself a fact, it is what a step, a run or the whole recording used beyond its calls."""
 
@@ -71,7 +75,15 @@ class Usage:
         for name in _COUNTS:
             count = getattr(self, name)
             if count is not None and not (type(count) is int and 0 <= count < 2**53):
-                object.__setattr__(self, name, plausible(count))
+                setattr(self, name, plausible(count))
+
+    def of_model(self, provider: str | None, model: str | None) -> "Usage":
+        """As `dataclasses.replace`, which is too slow for every call."""
+        usage = Usage.__new__(Usage)
+        for name in Usage.__slots__:
+            setattr(usage, name, getattr(self, name))
+        usage.provider, usage.model = provider, model
+        return usage
 
     @property
     def total_tokens(self) -> int:
@@ -81,7 +93,7 @@ class Usage:
 NO_USAGE = Usage()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class StepBegan:
     """For a key that has ended, the step goes on."""
 
@@ -101,7 +113,7 @@ class StepBegan:
     """What else was recorded of it, under the sender's own names."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class StepEnded:
     key: str
     status: Status = "completed"
@@ -115,7 +127,7 @@ class StepEnded:
     documents: tuple[Document, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class CallBegan:
     """A model or a tool was asked. With no `step`, the execution view numbers it as a step itself.
 
@@ -157,7 +169,7 @@ class Progress:
     """Joins the deltas. Only the views that show the text pay for that."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class CallEnded:
     """Follows the call with its key. A model's `output` is best its text."""
 

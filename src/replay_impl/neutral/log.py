@@ -78,10 +78,14 @@ class FactLog:
         return placed.place.sequence, kind, key, number
 
     def _revise(self, kind: int, key: str, facts: Sequence[PlacedFact]) -> None:
-        before = dict(self._groups.pop((kind, key), ()))
+        earlier = self._groups.pop((kind, key), None)
         after = [(self._rank(placed, kind, key, number), placed) for number, placed in enumerate(facts)]
         if after:
             self._groups[kind, key] = after
+        if earlier is None:
+            self._added.update(after)
+            return
+        before = dict(earlier)
         for rank, placed in after:
             old = before.pop(rank, None)
             if old is None or not _is_same(old, placed):

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated
 
@@ -133,6 +133,7 @@ def _read_prices(path: Path | None) -> Prices:
         raise SetupError(f"REPLAY_PRICES_FILE: cannot read {path} as TOML in UTF-8: {error}") from None
 
 
+@lru_cache(maxsize=4096)
 def _is_local(model: str, provider: str) -> bool:
     is_named = provider.startswith(LOCAL_PROVIDERS) or model.startswith(LOCAL_PROVIDERS)
     return is_named or _LOCAL_MODEL.search(model) is not None

@@ -1,7 +1,6 @@
 """Tokens and money, in a form that adds up."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 from replay_impl.base import money
@@ -45,6 +44,8 @@ class Spend(NamedTuple):
         return None if self.estimate is None else money.to_dollars(self.estimate)
 
     def plus(self, other: "Spend") -> "Spend":
+        if self is NOTHING:
+            return other
         return Spend(
             tokens_in=_sum(self.tokens_in, other.tokens_in),
             tokens_out=_sum(self.tokens_out, other.tokens_out),
@@ -100,4 +101,4 @@ def usage_of_call(began: CallBegan, ended: CallEnded) -> Usage:
     model = ended.usage.model or ended.model or began.model
     if (provider, model) == (ended.usage.provider, ended.usage.model):
         return ended.usage
-    return replace(ended.usage, provider=provider, model=model)
+    return ended.usage.of_model(provider, model)

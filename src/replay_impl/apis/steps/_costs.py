@@ -32,9 +32,9 @@ def estimate_of(row: Row, prices: Prices) -> wire.StepEstimate | None:
         {
             "what": line.unit.replace("_", " "),
             "count": line.amount,
-            "price_usd": float(line.price),
+            "price_usd": line.price,
             "per": line.per,
-            "usd": float(line.usd),
+            "usd": line.usd,
         }
         for line in reversed(explained.lines)
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from replay_impl.apis.traces.attributes import Fields, decoded, parsed, plain_members
+from replay_impl.apis.traces.attributes import Fields, decoded, parsed
 from replay_impl.apis.traces.spans import Span
 from replay_impl.apis.traces.summary import CONVERSATION_KEYS, USER_KEYS
 from replay_impl.neutral.facts import as_written
@@ -82,7 +82,7 @@ class Labelled:
         top = root or self._earliest
         if top is None:
             return ()
-        given = plain_members((top.resource or {}).get("attributes", ()))
+        given = dict(top.resource or {})
         for span, keys in (
             (self._last_of_langfuse, "langfuse.trace."),
             (self._earliest_with_labels, _LABEL_KEYS),

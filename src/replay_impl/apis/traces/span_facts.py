@@ -106,15 +106,17 @@ def _model_call(placement: Placement, reading: Reading) -> tuple[Fact, list[Fact
         attributes=reading.attributes,
     )
     choices = _choices(reading)
+    model = reading.model or reading.requested_model
+    usage = reading.usage.of_model(reading.provider, model)
     ended = facts.CallEnded(
         key=span.id,
         output=choices[0].output,
         failed=error is not None,
         error=why.message,
-        usage=replace(reading.usage, is_covered=True) if placement.is_covered else reading.usage,
+        usage=replace(usage, is_covered=True) if placement.is_covered else usage,
         duration_ms=_duration_ms(span),
         provider=reading.provider,
-        model=reading.model or reading.requested_model,
+        model=model,
         traceback=why.traceback,
         tool_requests=choices[0].tool_requests,
         reasoning=choices[0].reasoning,

@@ -10,6 +10,7 @@ from replay_impl.apis.traces._errors import Error as Error
 from replay_impl.apis.traces._errors import error_of
 from replay_impl.apis.traces._repeats import Repeats
 from replay_impl.apis.traces._scores import SCORE_EVENT, scores_in
+from replay_impl.apis.traces._stored import SpanParts, parts_of_span
 from replay_impl.apis.traces.attributes import Fields, plain, plain_members
 from replay_impl.apis.traces.conventions import genai, read_span
 from replay_impl.apis.traces.reading import Occurrence, Reading, SpanContent
@@ -59,7 +60,7 @@ class Span:
     is_paused: bool = False
     """True where it stopped to wait for a person."""
     is_score: bool = False
-    resource: wire.OtlpResource | None = None
+    resource: dict[str, Any] | None = None
 
 
 class Read(NamedTuple):
@@ -73,29 +74,32 @@ class SpanRecords:
     def __init__(self, span_id: str, repeats: Repeats | None = None) -> None:
         self._id = span_id
         self._repeats = repeats or Repeats()
-        self._span: wire.OtlpSpan | None = None
+        self._parts: SpanParts | None = None
         self._stored: bytes | None = None
+        self._version: tuple[int, int, bytes] | None = None
         self._place: Place | None = None
-        self._resource: wire.OtlpResource | None = None
         self._logs: list[Moment] = []
 
-    def add_span(
-        self,
-        span: wire.OtlpSpan,
-        place: Place,
-        resource: wire.OtlpResource | None = None,
-        stored: bytes | None = None,
-    ) -> None:
-        """A sender may report a span as it starts, and again as it ends. The later version counts.
+    def add_span(self, span: wire.OtlpSpan, place: Place) -> None:
+        self.add_parts(parts_of_span(span, {}), place, jsontext.dumps({"resource": {}, "span": span}))
 
-        With its `stored` event, the span is let go once it is read: parsed, it takes many times the memory.
-        """
-        if self._place is None or _version(span) > _version(self._parsed()):
-            self._span, self._place, self._resource, self._stored = span, place, resource, stored
+    def add_parts(self, parts: SpanParts, place: Place, stored: bytes) -> None:
+        """A sender may report a span as it starts, and again as it ends. The later version counts."""
+        if self._stored is not None:  # Kept, or many small versions would each have a large one parsed.
+            version = _version(stored)
+            self._version = self._version or _version(self._stored)
+            if version <= self._version:
+                return
+            self._version = version
+        self._parts, self._place, self._stored = parts, place, stored
 
-    def _parsed(self) -> wire.OtlpSpan:
-        span: wire.OtlpSpan = self._span or jsontext.loads(self._stored or b"")["span"]
-        return span
+    def _take_parts(self) -> SpanParts:
+        """They take many times the memory of the stored event, and are seldom needed twice."""
+        parts, self._parts = self._parts, None
+        if parts is None:
+            event = jsontext.loads(self._stored or b"")
+            return parts_of_span(event["span"], event["resource"])
+        return parts
 
     def add_log(self, record: wire.OtlpLogRecord, place: Place) -> None:
         attributes = Fields(plain_members(record.get("attributes", ())))
@@ -105,14 +109,13 @@ class SpanRecords:
 
     def read(self) -> Read:
         logs = _in_order(self._logs) if self._logs else []
-        content = [log for log in logs if log.occurrence.name in genai.CONTENT_EVENTS]
-        notes = [log for log in logs if log.occurrence.name not in genai.CONTENT_EVENTS]
+        content = [log for log in logs if log.occurrence.name in genai.CONTENT_EVENTS] if logs else []
+        notes = [log for log in logs if log.occurrence.name not in genai.CONTENT_EVENTS] if logs else []
         if self._place is None:
             return Read(list(self._calls_in_logs(content)), notes)
-        span, place = self._parsed(), self._place
-        self._span = None if self._stored else span
-        events = [_moment(event, place) for event in span.get("events", ())]
-        own = self._read(span, place, events + notes)
+        parts, place = self._take_parts(), self._place
+        events = [_moment(event, place) for event in parts.span.get("events", ())]
+        own = self._read(parts, place, events + notes)
         notes += [event for event in events if event.occurrence.name not in genai.CONTENT_EVENTS]
         if own.error:
             notes = [note for note in notes if note.occurrence.name != EXCEPTION_EVENT]
@@ -121,11 +124,11 @@ class SpanRecords:
         if not content:
             return Read([own], notes)
         if own.reading.kind in ("model", "tool"):
-            return Read([self._read(span, place, events + logs)], notes)
+            return Read([self._read(parts, place, events + logs)], notes)
         return Read([own, *self._calls_in_logs(content)], notes)
 
-    def _read(self, span: wire.OtlpSpan, place: Place, moments: list[Moment]) -> Span:
-        values = plain_members(span.get("attributes", ()))
+    def _read(self, parts: SpanParts, place: Place, moments: list[Moment]) -> Span:
+        span, values, resource = parts
         attributes = Fields(values)
         content = SpanContent(span["name"], attributes, [each.occurrence for each in moments], self._repeats)
         known = read_span(content)
@@ -149,7 +152,7 @@ class SpanRecords:
             attributes={} if known else values,
             is_paused=flow == "pause",
             is_score=is_score(span["name"], attributes),
-            resource=self._resource,
+            resource=resource,
         )
 
     def _calls_in_logs(self, logs: list[Moment]) -> Iterator[Span]:
@@ -175,7 +178,8 @@ class SpanRecords:
                 )
 
 
-def _version(span: wire.OtlpSpan) -> tuple[int, int, bytes]:
+def _version(stored: bytes) -> tuple[int, int, bytes]:
+    span = jsontext.loads(stored)["span"]
     data = jsontext.dumps(span)
     return int(span["endTimeUnixNano"]), len(data), data
 

@@ -6,7 +6,8 @@ Each event makes claims, and the least claim wins. So the order of arrival canno
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal, NamedTuple, NotRequired, TypedDict, assert_never, cast
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, assert_never, cast
 
 from replay_contracts import wire
 from replay_impl.apis.traces.attributes import Fields, decoded, plain, plain_members
@@ -76,6 +77,7 @@ _LEVEL_KEYS = ("langfuse.observation.level", "langfuse.observation.status_messag
 _READ_KEYS = frozenset(
     (*CONVERSATION_KEYS, *USER_KEYS, *NAME_KEYS, *OBJECT_KEYS, *ROOT_MARKS, *_SCORE_MARKS, *_LEVEL_KEYS)
 ) | {"service.name"}
+_IDENTITY_KEYS = frozenset((*CONVERSATION_KEYS, *USER_KEYS, *OBJECT_KEYS))
 _CONVERSATION_RANKS = {key: rank for rank, key in enumerate(CONVERSATION_KEYS)}
 _USER_RANKS = {key: rank for rank, key in enumerate(USER_KEYS)}
 _SCORE_NAME = re.compile(r"feedback|evaluat|(?<![a-z])(eval|score|rating|thumbs)", re.IGNORECASE)
@@ -91,6 +93,9 @@ class Claim(NamedTuple):
     rank: int
     time: int
     value: str
+
+
+Identities = tuple[Claim | None, Claim | None]
 
 
 class Heading(NamedTuple):
@@ -221,7 +226,12 @@ def is_score(name: str, attributes: Fields) -> bool:
     """Whether a span judges the run, by its kind or else by its name."""
     if _SCORE_MARKS[0] in attributes.values or "evaluator" in (attributes.text(*_KIND_KEYS) or "").lower():
         return True
-    return _SCORE_NAME.search(name, 0, MAX_NAME_LENGTH) is not None
+    return _is_named_as_score(name[:MAX_NAME_LENGTH])
+
+
+@lru_cache(maxsize=1024)
+def _is_named_as_score(name: str) -> bool:
+    return _SCORE_NAME.search(name) is not None
 
 
 def control_flow(span: wire.OtlpSpan, attributes: Fields) -> Literal["pause", "jump"] | None:
@@ -259,13 +269,27 @@ def _provisional_heading(fields: Fields, time: int, last_resort: str) -> Heading
     return Heading(ANY_EVENT, time, 0, "running", last_resort[:MAX_NAME_LENGTH])
 
 
+def identities(resource: dict[str, Any], attributes: dict[str, Any], time: int) -> Identities:
+    """What plain attributes claim of the conversation and the user."""
+    values = {key: given[key] for given in (resource, attributes) for key in given.keys() & _IDENTITY_KEYS}
+    fields = _with_members(values)
+    return _claim(fields, _CONVERSATION_RANKS, time), _claim(fields, _USER_RANKS, time)
+
+
 def _fields(resource: wire.OtlpResource, record: wire.OtlpAttributed) -> Fields:
     """Only the attributes that a summary reads, since this runs for every span that arrives."""
     attributes = [*resource.get("attributes", ()), *record.get("attributes", ())]
-    values = {each["key"]: plain(each["value"]) for each in attributes if each["key"] in _READ_KEYS}
+    return _with_members(
+        {each["key"]: plain(each["value"]) for each in attributes if each["key"] in _READ_KEYS}
+    )
+
+
+def _with_members(values: dict[str, Any]) -> Fields:
     fields = Fields(values)
     for key in OBJECT_KEYS:
         given = values.get(key)
+        if given is None:
+            continue
         may_name_one = (
             isinstance(given, str) and len(given) <= MAX_OBJECT_LENGTH and ("_id" in given or "user" in given)
         )
@@ -276,6 +300,8 @@ def _fields(resource: wire.OtlpResource, record: wire.OtlpAttributed) -> Fields:
 
 
 def _claim(fields: Fields, ranks: dict[str, int], time: int) -> Claim | None:
+    if fields.values.keys().isdisjoint(ranks.keys()):
+        return None
     for key in sorted(fields.values.keys() & ranks, key=ranks.__getitem__):
         value = fields.text(key)
         if value and value.startswith('"'):  # MLflow writes every value as JSON.

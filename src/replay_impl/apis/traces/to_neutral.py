@@ -8,6 +8,7 @@ from typing_extensions import override
 from replay_contracts import wire
 from replay_impl.apis.traces._repeats import Repeats
 from replay_impl.apis.traces._scores import score_of
+from replay_impl.apis.traces._stored import SpanParts, StoredSpans, parts_of_span
 from replay_impl.apis.traces.layout import Layout
 from replay_impl.apis.traces.projection import TRACES
 from replay_impl.apis.traces.span_facts import (
@@ -16,12 +17,22 @@ from replay_impl.apis.traces.span_facts import (
     unspanned_tool_call,
 )
 from replay_impl.apis.traces.spans import Read, SpanRecords, note_data
-from replay_impl.apis.traces.summary import NO_TIME, Summary, combined, summary_of_event, summary_of_listing
+from replay_impl.apis.traces.summary import (
+    NO_TIME,
+    Claim,
+    Identities,
+    identities,
+    start_of,
+    summary_of_event,
+    summary_of_listing,
+)
 from replay_impl.apis.traces.tree import Node
+from replay_impl.base import jsontext
 from replay_impl.ledger import Record, Stream
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import Fact, Place, PlacedFact, Status
 from replay_impl.neutral.translation import Revision, Translation
+from replay_impl.recording._older_shapes import in_todays_shape
 
 # Facts of one microsecond are ordered by their revision's key. It holds the nanoseconds, then one of these.
 END, BEGIN, NOTE, INSTANT_END = "a", "b", "c", "d"
@@ -49,11 +60,12 @@ class TraceTranslation(Translation[wire.TraceEvent]):
     def __init__(self) -> None:
         self._records: dict[str, SpanRecords] = {}
         self._repeats = Repeats()
-        self._taken: bytes | None = None
-        self._resource: wire.OtlpResource = {}
+        self._stored_spans = StoredSpans()
         self._changed: dict[str, None] = {}
         self._read: dict[str, Read] = {}
-        self._summaries: list[Summary] = []
+        self._earliest = NO_TIME
+        self._conversation: Claim | None = None
+        self._user: Claim | None = None
         self._first_place = Place(0, "", 0)
         self._started = 0
         self._layout = Layout(())
@@ -71,28 +83,40 @@ class TraceTranslation(Translation[wire.TraceEvent]):
 
     @override
     def take(self, record: Record) -> list[PlacedFact]:
-        self._taken = record.data
-        return super().take(record)
+        stored = in_todays_shape(TRACES, record.data)
+        parts = self._stored_spans.parts_of(stored)
+        if parts is None:
+            return super().take(record)
+        self._add_span(parts, Place(record.sequence, record.hash, record.recorded_at), stored)
+        return []
 
     @override
     def translate(self, event: wire.TraceEvent, place: Place) -> Iterable[Fact]:
-        stored, self._taken = self._taken, None
-        summary = summary_of_event(event)
         match event["type"]:
             case "span":
-                if event["resource"] != self._resource:  # Else the spans share one object.
-                    self._resource = event["resource"]
-                self._records_of(event["span"]["spanId"]).add_span(
-                    event["span"], place, self._resource, stored
-                )
+                self._add_span(parts_of_span(event["span"], event["resource"]), place, jsontext.dumps(event))
             case "log":
+                summary = summary_of_event(event)
                 self._records_of(event["logRecord"].get("spanId", "")).add_log(event["logRecord"], place)
+                self._note_claims(place, summary.started, (summary.conversation, summary.user))
             case _:
                 assert_never(event)
-        if not self._summaries:
-            self._first_place = place
-        self._summaries.append(summary)
         return ()
+
+    def _add_span(self, parts: SpanParts, place: Place, stored: bytes) -> None:
+        time = start_of(parts.span) or NO_TIME
+        self._records_of(parts.span["spanId"]).add_parts(parts, place, stored)
+        self._note_claims(place, time, identities(parts.resource, parts.attributes, time))
+
+    def _note_claims(self, place: Place, time: int, claims: Identities) -> None:
+        """The least wins, as in the listing."""
+        self._first_place = self._first_place if self._first_place.sequence else place
+        self._earliest = min(self._earliest, time)
+        conversation, user = claims
+        if conversation:
+            self._conversation = min(conversation, self._conversation or conversation)
+        if user:
+            self._user = min(user, self._user or user)
 
     def _records_of(self, span_id: str) -> SpanRecords:
         self._changed[span_id] = None
@@ -102,11 +126,9 @@ class TraceTranslation(Translation[wire.TraceEvent]):
 
     @override
     def revisions(self) -> Iterable[Revision]:
-        if not self._changed or not self._summaries:
+        if not self._changed:
             return []
-        summary = combined(self._summaries)
-        self._summaries = [summary]
-        started = summary.started
+        started = self._earliest
         if started == NO_TIME:
             started = self._first_place.time * 1000
         changed = {span_id: self._records[span_id].read() for span_id in self._changed}
@@ -114,10 +136,10 @@ class TraceTranslation(Translation[wire.TraceEvent]):
         are_new = self._read.keys().isdisjoint(changed) and started == self._started
         self._read.update(changed)
         self._started = started
-        revisions = self._of_new_leaves(changed) if are_new else None
+        revisions = self._of_new_leaves(changed) if are_new and self._layout.nodes else None
         if revisions is None:
             revisions = self._of_whole_trace()
-        return [*revisions, *self._outline(summary)]
+        return [*revisions, *self._outline()]
 
     def _of_new_leaves(self, changed: dict[str, Read]) -> list[Revision] | None:
         """None where the trace must be arranged anew."""
@@ -167,12 +189,12 @@ class TraceTranslation(Translation[wire.TraceEvent]):
                 fact = facts.Note(name, note_data(note), parent=parent, score=score)
                 yield _revision(note.time or self._started, f"{NOTE}{span_id}{number:09}", note.place, [fact])
 
-    def _outline(self, summary: Summary) -> Iterator[Revision]:
+    def _outline(self) -> Iterator[Revision]:
         """What the trace belongs to comes first, and its ending last."""
         root, last_root = self._layout.root, self._layout.last_root
         context = facts.Context(
-            conversation=summary.conversation.value if summary.conversation else None,
-            user=summary.user.value if summary.user else None,
+            conversation=self._conversation.value if self._conversation else None,
+            user=self._user.value if self._user else None,
             agent=root.span.reading.agent if root else None,
             attributes=self._layout.labelled.attributes(root.span if root else None),
             lacks_end=root is None,

@@ -95,7 +95,7 @@ def _are_choices(answer: list[Message], parameters: Fields) -> bool:
     asked_for = parameters.count("n", "choice.count", "candidate_count")
     if asked_for is not None:
         return asked_for > 1
-    return all(message.finish_reason and message.parts for message in answer)
+    return all(message.finish_reason and (message.parts or message.refusal) for message in answer)
 
 
 def _finish_tool_call(reading: Reading, attributes: Fields) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from replay_impl.apis.traces._payloads import offered_tools, read_call
+from replay_impl.apis.traces._usage import parts_of
 from replay_impl.apis.traces.attributes import Fields, decoded
 from replay_impl.apis.traces.conventions.langchain import as_tool_call
 from replay_impl.apis.traces.reading import Kind, Reading, Shown, SpanContent
@@ -62,4 +63,5 @@ def _usage(counts: Fields) -> Usage:
         tokens=counts.count("total_tokens"),
         cached_tokens=counts.count("cache_read_input_tokens"),
         cache_write_tokens=counts.count("cache_creation_input_tokens"),
+        parts=parts_of(cache_write_1h_tokens=counts.count("cache_creation_input_tokens_above_1hr")),
     )

@@ -63,10 +63,14 @@ def read(span: SpanContent) -> Reading:
 def _model_call(attributes: Fields, repeats: Repeats) -> Reading:
     """The whole request and response stand in for what a limit on attributes has dropped."""
     request = Fields(repeats.parsed(attributes.raw("input.value")))
-    parameters = Fields(
-        repeats.parsed(attributes.raw("llm.invocation_parameters", "embedding.invocation_parameters"))
+    parameters = attributes.raw("llm.invocation_parameters", "embedding.invocation_parameters")
+    settings = repeats.of_items(_read_parameters, [parameters])
+    reading = Reading(
+        requested_model=settings.requested_model,
+        tools=settings.tools,
+        parameters=settings.parameters,
+        output_schema=settings.output_schema,
     )
-    reading = read_settings(parameters, repeats)
     is_whole_request = request.raw(*HISTORY_KEYS) is not None
     if is_whole_request:
         reading = filled_from(read_settings(request, repeats), reading)
@@ -90,6 +94,10 @@ def _model_call(attributes: Fields, repeats: Repeats) -> Reading:
     reading.model = attributes.text(*names) or reading.model
     reading.finish_reason = attributes.text("llm.finish_reason") or reading.finish_reason
     return reading
+
+
+def _read_parameters(texts: list[Any]) -> Reading:
+    return read_settings(Fields(parsed(texts[0])), Repeats())
 
 
 def _tool_definitions(attributes: Fields, first_values: list[Any]) -> list[Any]:
