@@ -18,7 +18,8 @@ PYTHON_PACKAGES = """
     openinference-instrumentation-openai openinference-instrumentation-openai-agents
     opentelemetry-exporter-otlp-proto-http opentelemetry-instrumentation>=0.60b0
     opentelemetry-instrumentation-anthropic opentelemetry-instrumentation-langchain
-    opentelemetry-instrumentation-openai opentelemetry-instrumentation-openai-v2 opentelemetry-sdk
+    opentelemetry-instrumentation-genai-anthropic opentelemetry-instrumentation-genai-openai
+    opentelemetry-instrumentation-openai opentelemetry-sdk
     pydantic-ai-slim[openai,anthropic]
 """
 NODE_PACKAGES = """
@@ -34,6 +35,7 @@ STACKS = [
     Stack("on_openai.py", "langfuse", "chat"),
     Stack("on_anthropic.py", "anthropic-own", "think stream"),
     Stack("on_anthropic.py", "openinference-anthropic", "think"),
+    Stack("on_anthropic.py", "otel-anthropic", "think"),
     Stack("on_anthropic.py", "openllmetry-anthropic", "think"),
     Stack("on_agents.py", "openinference-agents", "responses think structured"),
     Stack("on_agents.py", "openinference-agents", "chat stream"),

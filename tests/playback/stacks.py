@@ -18,10 +18,8 @@ CONTENT_SETTINGS = {
         "ANTHROPIC_OPEN_TELEMETRY": "true",
         "ANTHROPIC_OPEN_TELEMETRY_TRACES_CONTENT_MODE": "content",
     },
-    "otel-openai": {
-        "OTEL_SEMCONV_STABILITY_OPT_IN": "gen_ai_latest_experimental",
-        "OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT": "span_only",
-    },
+    "otel-openai": {"OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT": "span_only"},
+    "otel-anthropic": {"OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT": "span_only"},
 }
 # For each change: how the report marks it, and how many results the model had been given by then.
 CHANGES = {

@@ -62,7 +62,7 @@ def test_chat_completions(stage, streams):
 @both_ways
 def test_each_choice_and_a_refusal(stage, streams):
     choices = json.dumps(
-        [said("At noon.", finish_reason="stop"), said(None, refusal="I cannot say.", finish_reason="stop")]
+        {"choices": [{"message": said("At noon.")}, {"message": said(None, refusal="I cannot say.")}]}
     )
     stage.play(model_span(1, ASKED, more={"gen_ai.output.messages": choices}))
     answers = [(each.message.content, each.message.refusal) for each in chat(stage, streams, n=2).choices]

@@ -18,6 +18,7 @@ CONTENT_SETTINGS = {
         "Set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true and export logs too; or set it to "
         "span_only, with OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental."
     ),
+    "opentelemetry.instrumentation.genai": "Set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=span_only.",
     "opentelemetry.instrumentation.": "With OpenLLMetry, set TRACELOOP_TRACE_CONTENT=true.",
     "anthropic": "Set ANTHROPIC_OPEN_TELEMETRY_TRACES_CONTENT_MODE=content.",
 }

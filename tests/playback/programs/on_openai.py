@@ -19,6 +19,11 @@ FUNCTIONS = [
 VERDICT = {"name": "verdict", "schema": shop.Verdict.model_json_schema()}
 
 
+def shown(arguments):
+    """In their own bytes, unless the sender parses them before it records them."""
+    return json.loads(arguments) if shop.SENDER.startswith(("otel", "openllmetry")) else arguments
+
+
 def run(name, arguments):
     return json.dumps(TOOLS[name](**json.loads(arguments)))
 
@@ -60,7 +65,7 @@ async def chat(customer):
         calls = [{"id": call_id, "type": "function", "function": function} for call_id, function in functions]
         messages.append({"role": "assistant", "content": message.content, "tool_calls": calls})
         for call_id, function in functions:
-            said.append(function["arguments"])
+            said.append(shown(function["arguments"]))
             messages.append({"role": "tool", "tool_call_id": call_id, "content": run(**function)})
 
 
@@ -84,7 +89,7 @@ async def respond(customer):
         calls = [item for item in answer.output if item.type == "function_call"]
         if not calls:
             return said
-        said += [call.arguments for call in calls]
+        said += [shown(call.arguments) for call in calls]
         asked["previous_response_id"] = answer.id
         asked["input"] = [
             {
