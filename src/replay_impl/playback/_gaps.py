@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from replay_impl.playback._script import ScriptedCall
 
 REDACTED = ("__REDACTED__", "[REDACTED]")
+SPAN_ONLY = "Set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=span_only."
 # By a part of the name of a span's scope. The first that fits counts.
 CONTENT_SETTINGS = {
     "openinference": "Unset the OPENINFERENCE_HIDE_* variables, and the hide_* options of its TraceConfig.",
@@ -18,13 +19,13 @@ CONTENT_SETTINGS = {
         "Set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=true and export logs too; or set it to "
         "span_only, with OTEL_SEMCONV_STABILITY_OPT_IN=gen_ai_latest_experimental."
     ),
-    "opentelemetry.instrumentation.genai": "Set OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=span_only.",
+    "opentelemetry.instrumentation.genai": SPAN_ONLY,
     "opentelemetry.instrumentation.": "With OpenLLMetry, set TRACELOOP_TRACE_CONTENT=true.",
     "anthropic": "Set ANTHROPIC_OPEN_TELEMETRY_TRACES_CONTENT_MODE=content.",
 }
 VERCEL_SCOPES = ("ai", "gen_ai")
 VERCEL_SETTING = "Leave recordInputs and recordOutputs on in the Vercel AI SDK's telemetry options."
-ANY_SENDER = "Most senders record content with OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT=span_only."
+ANY_SENDER = f"{SPAN_ONLY} Many senders read that; else turn on the capture of content in its own way."
 OTHER_APIS = {
     "sessions": "Send `messages` in llm_call and `completion` in llm_response, without `redacted`.",
     "executions": "Record the model's messages as the step's `input`, and its answer as the `output`.",
