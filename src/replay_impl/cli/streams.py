@@ -17,6 +17,7 @@ from replay_impl.cli._output import print_lines, write_chunks
 from replay_impl.cli.terminal import count, named, progress, say
 from replay_impl.ledger import Ledger, Stream, StreamKey, StreamQuery, Tombstone, archive, checkpoint
 from replay_impl.ledger.upkeep import Orphan
+from replay_impl.recording._companions import with_scores
 from replay_impl.recording.exports import tombstones_and_objects
 from replay_impl.settings import Settings
 from replay_impl.storage.objects import Objects
@@ -100,6 +101,8 @@ def export_streams(
         async with configured_ledger(settings, create=False, upgrade=False) as ledger:
             extras = tombstones_and_objects(ledger, Objects(settings), selection.tenant) if complete else None
             streams = selection.streams(ledger, "Exporting")
+            if selection.names or selection.api:
+                streams = with_scores(ledger, streams)
             await write_chunks(
                 archive.export(ledger, streams, extras, skip_deleted=not selection.names), output
             )
@@ -125,6 +128,8 @@ def prune_streams(settings: Settings, selection: Selection, age_seconds: float, 
         async with configured_ledger(settings, create=False) as ledger:
             removal = remover(ledger, Objects(settings))
             async for stream in replace(selection, updated_before=cutoff).streams(ledger, "Pruning"):
+                if not await removal.may_prune(stream):
+                    continue
                 if dry_run or await removal.delete(stream, "replay prune", only_if_unchanged=True):
                     say(f"{verb} {named(stream.key)}")
                     streams += 1
