@@ -172,6 +172,6 @@ def _accepted(response: httpx.Response) -> httpx.Response:
 
 def _json(response: httpx.Response) -> Any:
     try:
-        return response.json()
+        return None if response.status_code == 204 else response.json()
     except ValueError:
         raise _unexpected(response, "JSON") from None

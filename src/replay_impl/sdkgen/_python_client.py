@@ -3,9 +3,10 @@
 import textwrap
 from pathlib import Path
 
-from replay_impl.sdkgen._methods import ClientMethod, methods_by_api, open_values, write_readme
+from replay_impl.sdkgen._methods import ClientMethod, methods_by_api
 from replay_impl.sdkgen._python_methods import MethodSource, docstring, identifier
 from replay_impl.sdkgen._python_types import PythonTypes
+from replay_impl.sdkgen._spelling import open_values, write_readme
 from replay_impl.sdkgen.sources import Json
 
 API_MODULE = """\

@@ -4,16 +4,9 @@ import re
 import textwrap
 from keyword import iskeyword
 
-from replay_impl.sdkgen._methods import (
-    IDEMPOTENCY_KEY,
-    SSE,
-    ClientMethod,
-    Payload,
-    separator_of,
-    takes_any_text,
-    words_of,
-)
+from replay_impl.sdkgen._methods import IDEMPOTENCY_KEY, SSE, ClientMethod, Payload, words_of
 from replay_impl.sdkgen._python_types import PythonTypes
+from replay_impl.sdkgen._spelling import separator_of, takes_any_text
 from replay_impl.sdkgen.sources import Json
 
 FORM = "application/x-www-form-urlencoded"

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from replay_impl.sdkgen._methods import component_of, words_of
+from replay_impl.sdkgen._methods import words_of
+from replay_impl.sdkgen._spelling import component_of
 from replay_impl.sdkgen.python_models import UNIONS, snake_case
 from replay_impl.sdkgen.sources import Json, resolved
 

@@ -5,18 +5,8 @@ import re
 import textwrap
 from pathlib import Path
 
-from replay_impl.sdkgen._methods import (
-    IDEMPOTENCY_KEY,
-    SSE,
-    ClientMethod,
-    component_of,
-    methods_by_api,
-    open_values,
-    separator_of,
-    takes_any_text,
-    words_of,
-    write_readme,
-)
+from replay_impl.sdkgen._methods import IDEMPOTENCY_KEY, SSE, ClientMethod, methods_by_api, words_of
+from replay_impl.sdkgen._spelling import component_of, open_values, separator_of, takes_any_text, write_readme
 from replay_impl.sdkgen.sources import Json, is_replays, resolved
 
 IMPORTS = """\
