@@ -1,4 +1,4 @@
-"""Renames each field in a copy of the project, and asks mypy. Exits with 1 if it misses one.
+"""Renames each field in a copy of the project, and asks the type checkers. Exits with 1 if they miss one.
 
 A run of mypy for each of 800 fields takes hours. So the fields are first renamed together, each to a name of
 its own, and an error counts only for the one field that it names. Those that are left are tried singly.
@@ -14,10 +14,20 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.renames import readers
 from benchmarks.renames.fields import event_fields_that_are_read, required_response_fields
 from replay_contract_tools import wire_source
+from replay_contract_tools._typescript import render_declarations
 from replay_contracts.documents import document
-from tests.support.project import copy_project, environment
+from tests.support.project import copy_mypy_cache, copy_project, environment
+
+KINDS = {
+    "responses": "required response fields",
+    "events": "event fields that the server reads",
+    "viewer": "names that the viewer reads",
+    "suite": "names that the suite reads",
+    "sdk": "names that the Python SDK's helpers read",
+}
 
 
 def with_fields_renamed(new_names):
@@ -89,6 +99,27 @@ class Checker:
         os.utime(file, (self._time, self._time))
 
 
+class ReaderChecker(Checker):
+    def __init__(self, project, reader):
+        super().__init__(project)
+        self._reader = reader
+        self._places = readers.places_by_name()
+        self.missed([])
+
+    def missed(self, names):
+        renamed = with_fields_renamed(
+            {place: f"{name}_renamed" for name in names for place in self._places[name]}
+        )
+        self._write(self._wire, wire_source(renamed))
+        self._write(self._wire.with_suffix(".d.ts"), render_declarations(renamed))
+        faults = self.faults()
+        assert names or not faults, f"the checker must pass before anything is renamed:\n{faults}"
+        return [name for name in names if not re.search(rf"""["']{name}(_renamed)?["']""", faults)]
+
+    def faults(self):
+        return readers.errors_of(self._reader, self._project)
+
+
 def survivors(checker, fields, singly):
     """One rename can hide another, as a parent's hides its fields'. So the rest is tried again."""
     while fields and not singly:
@@ -99,30 +130,41 @@ def survivors(checker, fields, singly):
     return [field for field in fields if checker.missed([field])]
 
 
+def fields_of(kind, folder):
+    """Each with the lines that are known to read it."""
+    if kind == "responses":
+        return {field: [] for field in required_response_fields()}
+    if kind == "events":
+        return event_fields_that_are_read(folder / "server")
+    return readers.names_read_by(readers.READERS[kind])
+
+
 def main():
     parser = argparse.ArgumentParser(prog="scripts/renames", description=__doc__)
     parser.add_argument("pattern", nargs="?", default="", help="only the fields that match this expression")
-    parser.add_argument("--only", choices=["responses", "events"], help="only this kind of field")
+    parser.add_argument("--only", choices=KINDS, action="append", help="only this kind of field")
     parser.add_argument("--singly", action="store_true", help="rename every field alone")
     arguments = parser.parse_args()
+    kinds = [kind for kind in KINDS if kind in (arguments.only or KINDS)]
     total_missed = 0
     with tempfile.TemporaryDirectory() as folder:
-        kinds = {}
-        if arguments.only != "events":
-            kinds["required response fields"] = {field: [] for field in required_response_fields()}
-        if arguments.only != "responses":
-            kinds["event fields that the server reads"] = event_fields_that_are_read(Path(folder, "server"))
-        if not any(re.search(arguments.pattern, field) for fields in kinds.values() for field in fields):
+        found = {kind: fields_of(kind, Path(folder)) for kind in kinds}
+        if not any(re.search(arguments.pattern, field) for fields in found.values() for field in fields):
             parser.error(f"no field matches {arguments.pattern!r}")
         Path(folder, "project").mkdir()
-        checker = Checker(copy_project(Path(folder, "project")))
-        assert not checker.faults(), "mypy must pass before anything is renamed"
-        for kind, readers in kinds.items():
-            fields = [field for field in readers if re.search(arguments.pattern, field)]
+        project = copy_project(Path(folder, "project"))
+        copy_mypy_cache(project)
+        readers.add_readers(project, with_node="viewer" in kinds)
+        server = Checker(project)
+        if {"responses", "events"} & set(kinds):
+            assert not server.faults(), "mypy must pass before anything is renamed"
+        for kind, lines in found.items():
+            checker = ReaderChecker(project, readers.READERS[kind]) if kind in readers.READERS else server
+            fields = [field for field in lines if re.search(arguments.pattern, field)]
             missed = survivors(checker, fields, arguments.singly)
-            print(f"mypy caught {len(fields) - len(missed)} of {len(fields)} {kind}", flush=True)
+            print(f"caught {len(fields) - len(missed)} of {len(fields)} {KINDS[kind]}", flush=True)
             for field in missed:
-                print(f"  missed {field.replace('/properties/', '.')}", *readers[field], flush=True)
+                print(f"  missed {field.replace('/properties/', '.')}", *lines[field], flush=True)
             total_missed += len(missed)
     return 1 if total_missed else 0
 

@@ -28,13 +28,13 @@ def reached(node, found):
     return found
 
 
-def required_in(schema, place):
+def properties_in(schema, place, only_required=False):
     for name, part in schema.get("properties", {}).items():
-        if name in schema.get("required", ()):
+        if name in schema.get("required", ()) or not only_required:
             yield f"{place}/properties/{name}"
-        yield from required_in(part, f"{place}/properties/{name}")
+        yield from properties_in(part, f"{place}/properties/{name}", only_required)
     if isinstance(schema.get("items"), dict):
-        yield from required_in(schema["items"], f"{place}/items")
+        yield from properties_in(schema["items"], f"{place}/items", only_required)
 
 
 def required_response_fields():
@@ -42,7 +42,9 @@ def required_response_fields():
     unions = [{"$ref": f"#/components/schemas/{each.union}"} for each in VOCABULARIES.values()]
     answered = reached([operation.definition["responses"] for operation in operations()], set())
     built = (answered - reached(unions, set())) & SCHEMAS.keys()
-    return [field for name in sorted(built) for field in required_in(SCHEMAS[name], name)]
+    return [
+        field for name in sorted(built) for field in properties_in(SCHEMAS[name], name, only_required=True)
+    ]
 
 
 def event_fields_that_are_read(folder):

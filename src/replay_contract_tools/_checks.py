@@ -84,6 +84,8 @@ def check_foreign_schema(schema: Part) -> None:
             _check_type(child)
         elif key in MANY_SCHEMAS and isinstance(child.value, dict | list):
             own[key] = {} if isinstance(child.value, dict) else [True] * len(child.value)
+        elif key == "required" and isinstance(child.value, list):  # A name may be listed twice.
+            own[key] = [name for index, name in enumerate(child.value) if name not in child.value[:index]]
         elif key in KEYWORDS:
             is_of_3_0 = key.startswith("exclusive") and isinstance(child.value, bool)
             if key not in (*ONE_SCHEMA, "examples", "pattern") and not is_of_3_0:

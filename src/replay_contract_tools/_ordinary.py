@@ -60,7 +60,9 @@ class _OrdinaryBundler:
         schemas = {}
         for name, schema in self._pending:  # It grows meanwhile.
             schemas[name] = self._schema(schema)
-        schemes = {each.key: each.resolved().value for each in components.get("securitySchemes").children()}
+        schemes = {
+            each.key: self._described(each, "") for each in components.get("securitySchemes").children()
+        }
         return {
             "openapi": "3.1.0",
             "info": source["info"],
@@ -83,8 +85,8 @@ class _OrdinaryBundler:
         if python_name(name) in self._methods:
             raise source.error(f"another operation's method is `{python_name(name)}` too", ["operationId"])
         self._methods.add(python_name(name))
-        nested = ("parameters", "requestBody", "responses", *LEFT_OUT)
-        operation = {key: value for key, value in source.value.items() if key not in nested}
+        nested = ("parameters", "requestBody", "responses")
+        operation = {key: value for key, value in source.value.items() if _is_kept(key) and key not in nested}
         operation |= {"operationId": name, "tags": [self._api], "x-replay-tags": source.value.get("tags", [])}
         parameters = checked_parameters(item, source)
         check_path(path, parameters, source)
@@ -95,6 +97,8 @@ class _OrdinaryBundler:
         operation["responses"] = {
             each.key: self._described(each, f"{name} {each.key} response") for each in answers
         }
+        if not answers:
+            operation["responses"] = {"default": {"description": "The document does not say."}}
         return operation
 
     def _described(self, source: Part, name: str) -> Json:
@@ -107,7 +111,7 @@ class _OrdinaryBundler:
                 described["schema"] = {"$ref": self._reference(child, name)}
             elif child.key in ("schema", "x-replay-item"):
                 described[child.key] = self._schema(child)
-            elif child.key not in LEFT_OUT:
+            elif _is_kept(child.key):
                 described[child.key] = child.value
         return described
 
@@ -142,8 +146,10 @@ class _OrdinaryBundler:
                 schema[key] = self._reference(follow(child))
             elif key == "examples" and isinstance(child.value, list):
                 schema[key] = child.value
-            elif key in LEFT_OUT:
+            elif not _is_kept(key):
                 continue
+            elif key == "required":
+                schema[key] = list(dict.fromkeys(child.value))
             elif key in ONE_SCHEMA and (key == "items" or not isinstance(child.value, bool)):
                 schema[key] = self._schema(child)
             elif key in MANY_SCHEMAS and isinstance(child.value, list):
@@ -165,6 +171,11 @@ class _OrdinaryBundler:
             is_name = isinstance(entry.value, str) and entry.value in named.value
             mapping[entry.key] = self._reference(named / entry.value if is_name else follow(entry))
         return {"propertyName": source.value["propertyName"], **({"mapping": mapping} if mapping else {})}
+
+
+def _is_kept(key: str) -> bool:
+    """Other tools' extensions are left out, since each generator reads some of them in its own way."""
+    return key not in LEFT_OUT and (key.startswith("x-replay-") or not key.startswith("x-"))
 
 
 def _members(part: Part) -> Json:

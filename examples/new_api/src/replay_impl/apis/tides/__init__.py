@@ -1,0 +1,1 @@
+"""Tides: what a tide gauge measured."""
