@@ -125,4 +125,4 @@ def _say(line: str) -> None:
 
 def _printable(text: str) -> str:
     """A contract's text never reaches a terminal as control codes."""
-    return text if text.isprintable() else repr(text)[1:-1]
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)

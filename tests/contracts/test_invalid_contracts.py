@@ -9,6 +9,7 @@ from tests.support.project import copy_project, run
 from tests.support.server import ROOT
 
 LEDGER = "openapi/ledger.yaml"
+EXECUTIONS = "openapi/executions.yaml"
 LIFECYCLE = "schemas/workflows/lifecycle.json"
 LINE = "schemas/runs/console.line.json"
 
@@ -48,6 +49,9 @@ def contracts(tmp_path):
             '"stream": "paper"',
             "the example of ConsoleLineEvent breaks its schema",
         ),
+        (LINE, '"$schema": "https', '"$schema": "other', "is not the dialect of OpenAPI 3.1"),
+        (LINE, '"type": "object",', '"pattern": "(",', "this pattern cannot be used"),
+        (LINE, '"type": "object",', '"x-replay-was": ["a"],', "belongs in the schema of the field"),
         (LINE, '"required"', '"requried"', "did you mean `required`?"),
         (LINE, '"type": "object",', '"type": object,', "Expecting value"),
         (LINE, "common/parts.json#/$defs/RunEnvelope", "parts.json", "there is no file parts.json"),
@@ -72,6 +76,15 @@ def test_a_mistake_is_named_with_its_line(contracts, file, right, wrong, message
 def test_a_fault_of_a_whole_event_schema_is_named(contracts, right, wrong, message):
     spoil(contracts, LIFECYCLE, right, wrong)
     with pytest.raises(ContractError, match=message):
+        load(contracts)
+
+
+def test_a_recording_route_needs_expected_sequence(contracts):
+    line = spoil(contracts, EXECUTIONS, "    ExecutionRecording:", "    ExecutionRecording:")
+    spoil(contracts, EXECUTIONS, "expected_sequence:", "expected:")
+    with pytest.raises(
+        ContractError, match=f"executions.yaml:{line}: .* needs the field `expected_sequence`"
+    ):
         load(contracts)
 
 

@@ -3,15 +3,16 @@
 import inspect
 import json
 from collections.abc import Awaitable, Callable
-from copy import deepcopy
 from datetime import UTC, date, datetime
 from types import GenericAlias
 from typing import Any
 
 import connexion
+from connexion.datastructures import MediaTypeDict
 from connexion.exceptions import BadRequestProblem
 from connexion.lifecycle import ConnexionRequest
 from connexion.security import AbstractSecurityHandler
+from connexion.validators import VALIDATOR_MAP, JSONRequestBodyValidator
 from pydantic import TypeAdapter
 from starlette.datastructures import QueryParams
 from starlette.responses import Response
@@ -51,7 +52,23 @@ def mount(app: connexion.AsyncApp, *handlers: Stubs[CallT], authenticate: Authen
 
             return verify
 
-    app.add_api(_contract(served), resolver=views.__getitem__, security_map={"bearer": Security})
+    validators = {"body": MediaTypeDict({**VALIDATOR_MAP["body"], "*/*json": _JsonBodyValidator})}
+    app.add_api(
+        _contract(served),
+        resolver=views.__getitem__,
+        security_map={"bearer": Security},
+        validator_map=validators,
+    )
+
+
+class _JsonBodyValidator(JSONRequestBodyValidator):  # type: ignore[misc]
+    """Connexion answers 500 to a body that is not text, or that nests too deeply."""
+
+    async def _parse(self, stream: Any, scope: Any) -> Any:
+        try:
+            return await super()._parse(stream, scope)
+        except (ValueError, LookupError, RecursionError) as error:
+            raise BadRequestProblem(f"The body is not JSON: {error}") from None
 
 
 def _contract(served: list[Operation]) -> Json:
@@ -69,7 +86,22 @@ def _contract(served: list[Operation]) -> Json:
     components["securitySchemes"] = {"caller": {"type": "http", "scheme": "bearer"}}
     info = {key: document()["info"][key] for key in ("title", "version")}
     head = {"openapi": "3.0.3", "info": info, "security": [{"caller": []}]}
-    return deepcopy({**head, "paths": paths, "components": components})
+    contract: Json = _without_samples({**head, "paths": paths, "components": components})
+    return contract
+
+
+def _without_samples(node: Any, key: str = "") -> Any:
+    """A copy. Connexion would not start with a default that breaks its schema, or a `$ref` in an example."""
+    if isinstance(node, list):
+        return [_without_samples(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    samples = () if key in ("properties", "responses", "schemas") else ("default", "example")
+    return {
+        name: _without_samples(value, "" if key == "properties" else name)
+        for name, value in node.items()
+        if name not in samples
+    }
 
 
 def _connexion_can_check(parameter: Json) -> bool:
@@ -122,6 +154,8 @@ def _texts(parameter: Json) -> list[str]:
     request, name = connexion.request, parameter["name"]
     if parameter["in"] == "query":
         return QueryParams(request.scope["query_string"]).getlist(name)
+    if parameter["in"] == "path":
+        name = name.replace("-", "_")  # As Connexion spells it.
     given = {"path": request.path_params, "header": request.headers, "cookie": request.cookies}
     value = given[parameter["in"]].get(name)
     return [] if value is None else [str(value)]
