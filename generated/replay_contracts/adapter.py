@@ -155,6 +155,8 @@ def _texts(parameter: Json) -> list[str]:
     request, name = connexion.request, parameter["name"]
     if parameter["in"] == "query":
         return QueryParams(request.scope["query_string"]).getlist(name)
+    if parameter["in"] == "path":
+        name = name.replace("-", "_")  # As Connexion spells it.
     given = {"path": request.path_params, "header": request.headers, "cookie": request.cookies}
     value = given[parameter["in"]].get(name)
     return [] if value is None else [str(value)]

@@ -39,6 +39,8 @@ def _schema(source: Json | bool) -> Json:
     schema = {key: value for key, value in source.items() if key in KEPT or key.startswith("x-")}
     if "prefixItems" in source:  # `items` is then about the rest alone.
         schema.pop("items", None)
+    if schema.get("required") == []:
+        del schema["required"]
     _mark_nullable(schema)
     if "const" in schema:
         schema["enum"] = [schema.pop("const")]
