@@ -14,6 +14,7 @@ from replay_impl.neutral.log import FactLog
 from replay_impl.neutral.outline import Outline
 from replay_impl.neutral.rows import Row
 from replay_impl.neutral.translation import Translation
+from replay_impl.recording._companions import SCORES
 from replay_impl.recording.files import EventFile, FileProblem
 from replay_impl.recording.files.decoding import CHUNK_BYTES
 
@@ -61,7 +62,8 @@ def read_export(chunks: Iterator[bytes], label: str) -> list[PlayedRecording]:
                 key, fault = part.header.key, part.fault
                 if fault:
                     raise FileProblem(f"{key} is damaged at event {fault.sequence}: {fault.reason}")
-                recordings.append(_translated(key, records))
+                if key.api != SCORES:
+                    recordings.append(_translated(key, records))
                 records = []
     except (FileProblem, archive.BadArchive) as problem:
         raise SetupError(f"{label}: {problem}") from None
