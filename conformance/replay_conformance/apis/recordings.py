@@ -8,6 +8,7 @@ from typing import Any
 from replay_conformance.probe import Probe
 from replay_conformance.requirements import Api
 from replay_conformance.verdicts import holds, near, needs, require, same
+from replay_contracts import wire
 
 LIST, STATS, DETAIL = "listRecordings", "getRecordingStats", "getRecording"
 INDEX_SECONDS = 30
@@ -47,8 +48,10 @@ class Sample:
             await indexed(self.probe, "executions", name)
         return self
 
-    async def page(self, **parameters: Any) -> Any:
-        return (await self.probe.extension(LIST, **{"name": self.name} | parameters)).json
+    async def page(self, **parameters: Any) -> wire.RecordingPage:
+        return (await self.probe.extension(LIST, **{"name": self.name} | parameters)).json_as(
+            wire.RecordingPage
+        )
 
     async def expect(self, numbers: list[int], **parameters: Any) -> None:
         with self.probe.part(", ".join(parameters)):
@@ -56,10 +59,10 @@ class Sample:
             same(listed, [self.ids[number] for number in numbers], "the ids")
 
 
-async def indexed(probe: Probe, source: str, name: str) -> Any:
+async def indexed(probe: Probe, source: str, name: str) -> wire.RecordingDetail:
     deadline = time.monotonic() + INDEX_SECONDS
     while True:
-        detail = (await probe.extension(DETAIL, api=source, id=name)).json
+        detail = (await probe.extension(DETAIL, api=source, id=name)).json_as(wire.RecordingDetail)
         if detail["up_to_date"]:
             return detail
         require(time.monotonic() < deadline, "up_to_date", f"true within {INDEX_SECONDS} s", False)
@@ -122,7 +125,7 @@ async def hit(probe: Probe) -> None:
 @api.full("STATS", "The sums by day and by model are those of the rows that the same filters list.")
 async def stats(probe: Probe) -> None:
     sample = await Sample(probe).record()
-    sums = (await probe.extension(STATS, name=sample.name)).json
+    sums = (await probe.extension(STATS, name=sample.name)).json_as(wire.RecordingStats)
     holds(sums["total"], {"count": 3, "failures": 1, "tokens": 306}, "total")
     near(sums["total"]["cost_usd"], 0.875, "total.cost_usd")
     days = [{"day": f"2026-03-0{day}", "count": 1, "failures": int(day == 3)} for day in (1, 2, 3)]
@@ -142,7 +145,11 @@ async def last_good(probe: Probe) -> None:
 async def runs(probe: Probe) -> None:
     word = await _record_thread(probe)
     failed = await probe.extension(LIST, q=word, status="failed", start_time="2026-03-02T00:00:00Z")
-    holds(failed.json["recordings"], [{"run": "second", "duration_ms": 2000}], "the failed runs")
+    holds(
+        failed.json_as(wire.RecordingPage)["recordings"],
+        [{"run": "second", "duration_ms": 2000}],
+        "the failed runs",
+    )
 
 
 @api.full(
@@ -150,12 +157,26 @@ async def runs(probe: Probe) -> None:
 )
 async def private(probe: Probe) -> None:
     word = await _record_thread(probe)
-    same((await probe.extension(STATS, q=word)).json["total"]["count"], 2, "the owner's count")
+    same(
+        (await probe.extension(STATS, q=word)).json_as(wire.RecordingStats)["total"]["count"],
+        2,
+        "the owner's count",
+    )
     for stranger in ("other_token", "colleague_token"):
         with probe.part(stranger):
             token = probe.token(stranger)
-            same((await probe.extension(LIST, q=word, token=token)).json["recordings"], [], "the rows")
-            same((await probe.extension(STATS, q=word, token=token)).json["total"]["count"], 0, "the count")
+            same(
+                (await probe.extension(LIST, q=word, token=token)).json_as(wire.RecordingPage)["recordings"],
+                [],
+                "the rows",
+            )
+            same(
+                (await probe.extension(STATS, q=word, token=token)).json_as(wire.RecordingStats)["total"][
+                    "count"
+                ],
+                0,
+                "the count",
+            )
 
 
 @api.full("DELETED", "A deleted recording is not found, from the moment that it is deleted.")
