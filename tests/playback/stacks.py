@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tests.playback.provider import mock_provider
 from tests.support.client import Client
+from tests.support.commands import replay
 from tests.support.keys import create_key
 from tests.support.server import REPLAY
 from tests.support.traces import trace_ids
@@ -123,7 +124,14 @@ class Recorded:
     def check_live(self):
         """It goes live after its first tool calls, to a provider that knows nothing of the recorded run."""
         with mock_provider() as provider:
-            result, report = self.play("--live-from", "divergence", CHANGE="result", **provider.variables)
+            result, report = self.play(
+                "--live-from", "divergence", "--record", CHANGE="result", **provider.variables
+            )
         assert (result.returncode, provider.refused, report["verdict"]) == (0, [], "went_live"), result.stderr
         assert report["played"] and report["live_calls"] == len(provider.requests) >= 4
         assert "<ticket>" in result.stdout and "failed" not in result.stdout, result.stdout
+        if len(self.traces) == 1:
+            [new] = set(trace_ids(self.client)) - set(self.traces)
+            pair = f"traces/{self.traces[0]}", f"traces/{new}", "--tenant", self.client.tenant
+            diff = replay(self.client.server, "diff", *pair, "--ignore-volatile", expect=1).stdout
+            assert "lost" in diff, diff

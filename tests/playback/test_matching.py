@@ -249,6 +249,33 @@ def test_a_call_whose_answer_was_not_recorded_is_never_answered_with_nothing(sta
     assert "ANTHROPIC_OPEN_TELEMETRY_TRACES_CONTENT_MODE=content" in error.message
 
 
+def test_a_call_whose_request_was_not_recorded_is_not_blamed_on_the_agent(stage):
+    play = stage.play(
+        model_span(1, [HELLO], "Yes."), model_span(2, None), model_span(3, [user("Bye.")], "Bye.")
+    )
+    stage.chat(HELLO)
+    assert (
+        "Cannot play step 1, model chat: its request was not" in failure_of(stage.chat, user("And?")).message
+    )
+    assert PlayReport(play).verdict == "unplayable"
+
+
+def test_a_result_with_a_screenshot_is_compared_by_its_text(stage):
+    def asked(text):
+        blocks = [
+            {"type": "text", "text": text},
+            {"type": "image", "source": {"type": "base64", "data": "AAAA"}},
+        ]
+        call = {"type": "tool_use", "id": "c", "name": "look", "input": {}}
+        return [HELLO, said([call]), user([{"type": "tool_result", "tool_use_id": "c", "content": blocks}])]
+
+    stage.play(model_span(1, asked("A door."), "Yes."))
+    assert [stage.post("/v1/messages", {"messages": asked(text)})[0] for text in ("A wall.", "A door.")] == [
+        400,
+        200,
+    ]
+
+
 def test_the_report_of_an_agent_that_never_gives_up_is_bounded(stage):
     play = stage.play(model_span(1, [HELLO], "Yes."))
     for number in range(30):

@@ -9,7 +9,7 @@ from tests.playback.stacks import PROGRAMS, Recorded, Stack
 STACKS = {
     Stack("on_openai.py", "openinference-openai", "chat stream structured embed bare"): "description",
     Stack("on_anthropic.py", "anthropic-own", "think stream"): "result",
-    Stack("on_pydantic_ai.py", "own", "responses think structured"): "prompt",
+    Stack("on_pydantic_ai.py", "own", "responses think structured wrapped"): "prompt",
 }
 
 

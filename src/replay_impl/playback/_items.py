@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from replay_impl.neutral.facts import OfferedTool
-from replay_impl.neutral.texts import as_text
+from replay_impl.neutral.texts import as_text, parsed_json
 
 Json = dict[str, Any]
 ItemKind = Literal["system", "user", "assistant", "call", "result", "input", "arguments"]
 TEXT_PARTS = ("text", "input_text", "output_text")
+IMAGE_PARTS = ("image", "input_image", "image_url")
 _DATA_URL = re.compile(r"data:[^,]{0,200},")
 
 
@@ -124,7 +125,7 @@ class _Flattening:
         if slot is None:
             place = len(self._results)
             slot = place, self._latest_calls[place].name if place < len(self._latest_calls) else ""
-        self._results.append((slot[0], Item("result", slot[1], text)))
+        self._results.append((slot[0], Item("result", slot[1], _without_images(text))))
 
     def _turn_to(self, role: Literal["user", "assistant", "tool"]) -> None:
         if role != self._role:
@@ -149,6 +150,16 @@ class _Flattening:
 def arguments_text(arguments: Any) -> str:
     text = as_text(arguments)
     return "{}" if text.strip() in ("", "null") else text
+
+
+def _without_images(result: str) -> str:
+    """Where a result has an image among its blocks, senders record the list of them as JSON."""
+    blocks = parsed_json(result) if result.startswith("[{") and "image" in result else None
+    if isinstance(blocks, list) and all(
+        isinstance(block, dict) and block.get("type") in (*TEXT_PARTS, *IMAGE_PARTS) for block in blocks
+    ):
+        return text_in(blocks) if any(block["type"] in IMAGE_PARTS for block in blocks) else result
+    return result
 
 
 def _is_media(part: Json) -> bool:

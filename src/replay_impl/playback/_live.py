@@ -98,8 +98,11 @@ class LivePlan:
 
         async def body() -> AsyncIterator[bytes]:
             async with session, response:
-                async for chunk in response.content.iter_any():
-                    yield chunk
+                try:
+                    async for chunk in response.content.iter_any():
+                        yield chunk
+                except (aiohttp.ClientError, TimeoutError):
+                    raise LiveFailure("The provider's answer broke off.") from None
 
         returned = tuple(
             (name, response.headers[name]) for name in RETURNED_HEADERS if name in response.headers

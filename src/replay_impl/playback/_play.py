@@ -18,6 +18,7 @@ from replay_impl.playback._dialect import (
     status_of_failure,
 )
 from replay_impl.playback._divergence import MAX_DIFFERENCES, Divergence, Explainer, difference_of
+from replay_impl.playback._gaps import Gap
 from replay_impl.playback._items import Question
 from replay_impl.playback._live import LiveFailure, LivePlan
 from replay_impl.playback._matching import Matcher
@@ -76,9 +77,7 @@ class Play:
             self._go_live_at(call)
             return None
         if call.gap:
-            summary = f"Cannot play {self.script.title(call)}: {call.gap.reason}."
-            gap = Divergence("unplayable", summary, call.recording.name, call.step, hints=[call.gap.cure])
-            return self._diverge(dialect.provider, gap)
+            return self._diverge(dialect.provider, self._unplayable(call, call.gap))
         if self.pins and (
             unlike := list(self.pins.hold(call, request, dialect.conversation_keys, as_sent[0]))
         ):
@@ -109,7 +108,17 @@ class Play:
                 return None
         if len(self.divergences) >= MAX_DIVERGENCES:
             return self._diverge(provider, self.divergences[0])
+        # If the recording lacks the request that is next, this may well be that one.
+        for call in self.script.models:
+            if call.is_due and not call.is_used:
+                break
+            if call.gap and call.gap.is_fault and not call.was_retried:
+                return self._diverge(provider, self._unplayable(call, call.gap))
         return self._diverge(provider, self._explainer.explain(versions, self.script.models))
+
+    def _unplayable(self, call: ScriptedCall, gap: Gap) -> Divergence:
+        summary = f"Cannot play {self.script.title(call)}: {gap.reason}."
+        return Divergence("unplayable", summary, call.recording.name, call.step, hints=[gap.cure])
 
     def answer_tool(self, asked: wire.ToolQuestion) -> HttpReply:
         """A wrapped tool has effects, so even a live play gives what was recorded, where it can."""

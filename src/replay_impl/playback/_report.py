@@ -23,6 +23,7 @@ EXIT_CODES: dict[Verdict, int] = {
 }
 MAX_LISTED = 10
 MAX_NAMED_TOOLS = 100
+MAX_SUBSTITUTIONS = 100
 
 
 def _listed(names: Sequence[str], limit: int = MAX_LISTED, separator: str = ", ") -> str:
@@ -143,8 +144,11 @@ class PlayReport:
 
     def lines(self) -> Iterator[str]:
         play = self._play
-        for old, new in play.bindings.substitutions:
+        substitutions = list(play.bindings.substitutions)
+        for old, new in substitutions[:MAX_SUBSTITUTIONS]:
             yield f"Took {brief(new)} for the recorded {brief(old)}."
+        if len(substitutions) > MAX_SUBSTITUTIONS:
+            yield f"Took {len(substitutions) - MAX_SUBSTITUTIONS:,} more such values; --json lists them all."
         if play.went_live:
             yield from play.went_live.lines()
             yield f"Went live from there, for {_calls(play.live_calls)}."
@@ -152,8 +156,6 @@ class PlayReport:
             yield from divergence.lines()
         if play.unlisted_divergences:
             yield f"Refused {play.unlisted_divergences:,} more requests."
-        if self.divergences:
-            yield from gap_lines(play.script)
         wrapped = sorted({call.row.name for call in play.played if call.row.kind == "tool"})
         if wrapped:
             yield f"These tools got their recorded results: {_listed(wrapped, MAX_NAMED_TOOLS)}."

@@ -139,7 +139,9 @@ class Script:
     def tool_names(self) -> list[str]:
         """The tools that the recorded answers ask for, or that ran."""
         asked = [each.name for call in self.models for each in call.choices[0].calls]
-        return sorted({*asked, *(call.row.name for call in self.tools)} - {""})
+        # A name with a space is a framework's label, as that of a handoff.
+        ran = [call.row.name for call in self.tools if not (asked and " " in call.row.name)]
+        return sorted({*asked, *ran} - {""})
 
     def _asked_of_model(self, call: ScriptedCall, response_ids: set[str | None]) -> Question:
         began = call.began

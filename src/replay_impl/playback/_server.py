@@ -1,10 +1,12 @@
 """Serves a play on loopback, from a thread of its own. It is plain ASGI, which starts and answers quickly."""
 
+import asyncio
 import logging
 import secrets
 import socket
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from types import TracebackType
@@ -17,6 +19,7 @@ from replay_impl.base import jsontext
 from replay_impl.base.problems import brief
 from replay_impl.playback._dialect import HttpReply, Provider, refusal
 from replay_impl.playback._divergence import Divergence
+from replay_impl.playback._live import LiveFailure
 from replay_impl.playback._play import Play
 
 if TYPE_CHECKING:
@@ -173,9 +176,11 @@ class PlayServer:
 
 
 async def _stream(chunks: AsyncIterator[bytes], send: Send) -> None:
-    async for chunk in chunks:
-        await send({"type": "http.response.body", "body": chunk, "more_body": True})
-    await send({"type": "http.response.body"})
+    """Where the provider breaks off or the play is stopped, the client gets a broken connection too."""
+    with suppress(LiveFailure, asyncio.CancelledError):
+        async for chunk in chunks:
+            await send({"type": "http.response.body", "body": chunk, "more_body": True})
+        await send({"type": "http.response.body"})
 
 
 async def _read(receive: Receive, schema: str) -> Any:

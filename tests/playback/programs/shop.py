@@ -5,9 +5,11 @@ SENDER names the instrumentation, WAY holds words such as `stream`, and CHANGE w
 
 import asyncio
 import os
+import runpy
 import uuid
 from datetime import UTC, datetime
 from importlib import import_module
+from pathlib import Path
 
 from opentelemetry import trace
 from opentelemetry.exporter.otlp.proto.http.trace_exporter import OTLPSpanExporter
@@ -57,6 +59,8 @@ def find_order(order: str) -> dict:
 
 def refund(ticket: str, amount: float) -> str:
     """Pay an amount back."""
+    if "wrapped" in WAY and "REPLAY_PLAY_URL" in os.environ:
+        raise SystemExit("It refunded again.")
     if ticket not in tickets:
         raise SystemExit(f"There is no ticket {ticket}.")
     return f"refunded {amount}"
@@ -64,6 +68,9 @@ def refund(ticket: str, amount: float) -> str:
 
 if CHANGE == "description":
     refund.__doc__ = "Pay an amount twice."
+if "wrapped" in WAY:
+    wrapper = Path(__file__).parents[3] / "sdk" / "python" / "replay_client" / "playback.py"
+    refund = runpy.run_path(str(wrapper))["recorded"](refund)
 TOOLS = {tool.__name__: tool for tool in (open_ticket, find_order, refund)}
 
 
