@@ -9,7 +9,7 @@ from replay_contract_tools import cli as contracts
 from replay_impl import __version__
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES
 from replay_impl.base.problems import Problem, SetupError
-from replay_impl.cli import keys, upkeep
+from replay_impl.cli import _reading, keys, upkeep
 from replay_impl.cli.diff import diff
 from replay_impl.cli.manual import docs
 from replay_impl.cli.options import (
@@ -33,6 +33,7 @@ from replay_impl.cli.stream_commands import delete, export, prune, tail, verify
 from replay_impl.cli.terminal import complain, remarking_if_made
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app.add_typer(_reading.app)
 app.add_typer(upkeep.app)
 app.add_typer(keys.app, name="key")
 app.add_typer(contracts.app, name="contracts")
