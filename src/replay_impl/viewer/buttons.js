@@ -11,7 +11,7 @@ export const iconButton = (name, label, onclick) =>
 /** A page on plain http has no `navigator.clipboard`. */
 async function toClipboard(text) {
   if (navigator.clipboard) return navigator.clipboard.writeText(text);
-  const focused = document.activeElement;
+  const focused = /** @type {HTMLElement} */ (document.activeElement);
   const holder = document.body.appendChild(h("textarea.unseen", text));
   holder.select();
   const worked = document.execCommand("copy");
@@ -34,4 +34,11 @@ export function copyButton(label, read, { worded = false } = {}) {
     setTimeout(() => fill(button, worded ? label : icon("copy")), CONFIRMED_MS);
   };
   return button;
+}
+
+export function showDialog(title, ...inside) {
+  const close = iconButton("close", "Close", () => dialog.close());
+  const attributes = { "aria-label": title, onclose: () => dialog.remove() };
+  const dialog = el("dialog", attributes, h("div.bar-line", h("h2", title), close), inside);
+  document.body.appendChild(dialog).showModal();
 }

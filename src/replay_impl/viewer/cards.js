@@ -4,6 +4,7 @@ import {
   approvalOf,
   asValue,
   data,
+  documents,
   errorOf,
   folded,
   listed,
@@ -18,13 +19,15 @@ import { icon } from "./icons.js";
 import { parseJson, stringOf } from "./json-tree.js";
 import { shortened } from "./plain.js";
 
+/** @import { RecordingView } from "./recording.js" */
+
 const LINE_CHARACTERS = 300;
 const INSTRUCTING = ["system", "developer"];
 
 /** Each model call repeats the conversation. This keeps in each only what no earlier card has shown. */
-export function withNewMessages(steps) {
+export function withNewMessages(/** @type {Wire.Step[]} */ steps) {
   const said = new Map();
-  const isNew = (role, parts) => {
+  const isNew = (role, /** @type {Wire.StepValue[]} */ parts) => {
     const text = parts.map((part) => part.text).join("\n");
     const before = said.get(role);
     said.set(role, text);
@@ -52,14 +55,14 @@ export function withNewMessages(steps) {
 
 const roleOf = (role) => (INSTRUCTING.includes(role) ? "system" : role);
 
-export function card(step, view) {
+export function card(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view) {
   const kind = Object.hasOwn(CARDS, step.kind) ? step.kind : "step";
   const element = h("div.entry", CARDS[kind](step, view));
   element.classList.toggle("replaced", Boolean(step.replaced));
   return element;
 }
 
-function header(step, view, title, ...remarks) {
+function header(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view, title, ...remarks) {
   const isQuiet = step.status === "completed";
   const sequence = step.end_sequence ?? step.sequence;
   const tokens = tokensOf(step);
@@ -83,7 +86,7 @@ function header(step, view, title, ...remarks) {
   );
 }
 
-function messageCard(message, head, more) {
+function messageCard(/** @type {Wire.StepMessage} */ message, head, more) {
   const text = message.parts.map((part) => part.text).join("\n");
   if (INSTRUCTING.includes(message.role)) {
     const summary = [h("b", "System prompt"), h("span", firstLine(text.slice(0, 300)))];
@@ -102,20 +105,21 @@ function messageCard(message, head, more) {
   );
 }
 
-function model(step, view) {
-  const { messages, input, reasoning, output, tool_calls, finish_reason } = step.content;
+function model(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view) {
+  const { messages, input, reasoning, output, tool_calls, finish_reason, refusal } = step.content;
   if (input && !messages.length && output?.format !== "text") return tool(step, view); // It held no conversation.
-  const isRefusal = finish_reason === "refusal";
+  const isRefusal = finish_reason === "refusal" || Boolean(refusal);
   const asks = tool_calls && `asks for ${tool_calls.map((call) => call.name).join(", ")}`;
   const names = new Set([step.name !== "model" && !step.name.includes(step.model) && step.name, step.model]);
   const body = [
     section("Input", input),
     reasoning && folded(h("b", "Reasoning"), () => prose(asValue(reasoning)), { text: reasoning }),
     output?.text && prose(output),
+    refusal && refusal !== output?.text && prose(asValue(refusal)),
     errorOf(step.content),
     references(step.content),
   ];
-  const look = input || reasoning || output?.text || step.error ? "message" : "slim";
+  const look = input || reasoning || output?.text || refusal || step.error ? "message" : "slim";
   return [
     listed(messages, (message) => messageCard(message)),
     h(
@@ -126,31 +130,33 @@ function model(step, view) {
   ];
 }
 
-function tool(step, view) {
+function tool(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view) {
   const { content } = step;
   return h(
     step.status === "failed" ? "div.card.tool.failed" : "div.card.tool",
     header(step, view, step.name, step.model ?? step.agent),
     section("Input", content.input),
     section("Output", content.output?.text === content.error ? undefined : content.output),
+    section("Found", content.documents, documents),
     errorOf(content),
     references(content),
   );
 }
 
 /** What is inside a step follows it, so the step itself is only a heading. */
-function scope(step, view) {
+function scope(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view) {
   const { content } = step;
   const own = !step.has_children && [
     section("Input", content.input),
     section("Output", content.output),
+    section("Found", content.documents, documents),
     errorOf(content),
   ];
   return h("div.card.slim.scope", header(step, view, step.name), own, references(content));
 }
 
 /** Most notes are one line, such as a console's. The side panel has all their data. */
-function note(step, view) {
+function note(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view) {
   const { output, reasoning, links, attachments } = step.content;
   const head = () => header(step, view, links ? "Source" : capitalized(step.name));
   if (reasoning) return h("div.card.aside", head(), prose(asValue(reasoning)));
@@ -160,12 +166,13 @@ function note(step, view) {
   return h("div.card.slim.note", el("button.name", open, h("span", step.name)), output && noteLine(output));
 }
 
-function noteLine({ text }) {
+function noteLine(/** @type {Wire.StepValue} */ { text }) {
   const members = parseJson(text)?.members;
   if (!members) return h("span.line", shortened(text));
   const message = members.find((member) => member.key === "message" && stringOf(member) !== null);
   if (message) return h("span.line", shortened(stringOf(message)));
-  const said = (member) => [member.key, stringOf(member) ?? member.text].filter(Boolean).join(": ");
+  const said = (/** @type {import("./json-tree.js").JsonNode} */ member) =>
+    [member.key, stringOf(member) ?? member.text].filter(Boolean).join(": ");
   return h("span.line.cut", members.map(said).join(" · ").slice(0, LINE_CHARACTERS));
 }
 
@@ -175,12 +182,12 @@ const CARDS = {
   note,
   step: scope,
   agent: scope,
-  message: (step, view) =>
+  message: (/** @type {Wire.Step} */ step, view) =>
     step.content.messages.map((message) =>
       messageCard(message, header(step, view, stepName(step)), references(step.content)),
     ),
-  approval: (step, view) =>
+  approval: (/** @type {Wire.Step} */ step, view) =>
     h("div.card.slim", header(step, view, `Approval: ${step.name}`), approvalOf(step)),
-  error: (step, view) =>
+  error: (/** @type {Wire.Step} */ step, view) =>
     h("div.card.failed", header(step, view, step.name), errorOf({ ...step.content, error_code: null })),
 };

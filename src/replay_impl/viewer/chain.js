@@ -1,10 +1,11 @@
 // The badge that says whether a recording's hash chain holds.
 
-import { get } from "./api.js";
 import { el, fill } from "./dom.js";
 import { number } from "./format.js";
 
-export function chainBadge(store) {
+/** @import { Store } from "./store.js" */
+
+export function chainBadge(/** @type {Store} */ store) {
   const element = el(
     "button.pill.plain",
     { onclick: verify, title: "Recompute the hash chain" },
@@ -15,7 +16,8 @@ export function chainBadge(store) {
 
   async function verify() {
     fill(element, "Verifying the chain…");
-    const verdict = await get(`${store.stream}/verify`).catch(() => null);
+    /** @type {Wire.Verification} */
+    const verdict = await store.verify().catch(() => null);
     verifiedTo = verdict?.valid ? verdict.last_sequence : 0;
     if (!verdict) show("plain", "Chain not verified");
     else if (verdict.valid) update();

@@ -1,108 +1,51 @@
-// Runs, failures and cost by day. A bar filters the list.
+// A chart by day, with axes. Each day is a button that tells its exact values.
 
 import { clamp, el, h } from "./dom.js";
-import { costText, counted, number, wholeCost } from "./format.js";
+import { dayLabel } from "./format.js";
+import { svg } from "./icons.js";
 
 const DAY_MS = 864e5;
-const FEWEST_DAYS = 14;
-const MOST_BARS = 45;
-const SUMMED = ["count", "failures", "cost_usd", "estimated_cost_usd"];
+const FEWEST_DAYS = 7;
+const MOST_DAYS = 60;
 
 const dayNumber = (day) => Date.parse(day) / DAY_MS;
-const dayOf = (count) => new Date(count * DAY_MS).toISOString().slice(0, 10);
 
-function dayLabel(day) {
-  const year = day.startsWith(String(new Date().getFullYear())) ? undefined : "numeric";
-  return new Date(day).toLocaleDateString(undefined, {
-    year,
-    month: "short",
-    day: "numeric",
-    timeZone: "UTC",
-  });
-}
-
-const periodLabel = ({ from, to }) => (from === to ? dayLabel(from) : `${dayLabel(from)} – ${dayLabel(to)}`);
-
-/** Days that follow each other, several to a bar where there would be too many bars. */
-function periodsOf(days) {
-  const last = dayNumber(days.at(-1).day);
-  const span = Math.max(last - dayNumber(days[0].day) + 1, FEWEST_DAYS);
-  const size = Math.ceil(span / MOST_BARS);
-  const length = Math.ceil(span / size);
-  const first = last - length * size + 1;
-  const periods = Array.from({ length }, (_, index) => ({
-    from: dayOf(first + index * size),
-    to: dayOf(first + (index + 1) * size - 1),
-    ...Object.fromEntries(SUMMED.map((name) => [name, 0])),
-  }));
-  for (const day of days) {
-    const period = periods[Math.floor((dayNumber(day.day) - first) / size)];
-    for (const name of SUMMED) period[name] += day[name];
-  }
-  return periods;
-}
-
-const MEASURES = [
-  {
-    title: "Runs",
-    tone: "busy",
-    size: (sums) => sums.count,
-    figure: (sums) => number(sums.count),
-    words: (sums) => counted(sums.count, "run"),
-    remark: (sums) => counted(sums.tokens, "token"),
-  },
-  {
-    title: "Failures",
-    tone: "bad",
-    filters: { status: "failed" },
-    size: (sums) => sums.failures,
-    figure: (sums) => number(sums.failures),
-    words: (sums) => counted(sums.failures, "failure"),
-    remark: (sums) => sums.count > 0 && `${Number(((100 * sums.failures) / sums.count).toFixed(1))}% of runs`,
-  },
-  {
-    title: "Cost",
-    tone: "good",
-    size: wholeCost,
-    figure: costText,
-    words: costText,
-    remark: (sums) => sums.estimated_cost_usd > 0 && (sums.cost_usd ? "partly estimated" : "estimated"),
-  },
-];
-
-/** `days` gives the bars, and `total` the figures. The days that the filters leave out are drawn faint. */
-export function charts(days, total, filters, onFilter) {
-  if (!days.length) return [];
-  const periods = periodsOf(days);
-  return MEASURES.map((measure) =>
-    h(
-      `section.chart.${measure.tone}`,
-      h("div.bar-line", h("h2", measure.title), h("small", measure.remark(total))),
-      h("strong", measure.figure(total)),
-      bars(measure, periods, filters, onFilter),
-      h("div.bar-line.days", h("small", dayLabel(periods[0].from)), h("small", dayLabel(periods.at(-1).to))),
-    ),
+/** Days that follow each other up to the last of those given, which come oldest first. */
+export function dayRange(days) {
+  const last = dayNumber(days.at(-1));
+  const first = dayNumber(days.find((day) => last - dayNumber(day) < MOST_DAYS));
+  const length = Math.max(last - first + 1, FEWEST_DAYS);
+  return Array.from({ length }, (_, index) =>
+    new Date((last - length + 1 + index) * DAY_MS).toISOString().slice(0, 10),
   );
 }
 
-function bars(measure, periods, filters, onFilter) {
-  const tallest = Math.max(...periods.map(measure.size));
-  const columns = periods.map((period) => {
-    if (!measure.size(period)) return h("span.column");
-    const isChosen = filters.from === period.from && filters.to === period.to;
-    const isOutside = period.to < (filters.from ?? "") || period.from > (filters.to ?? "9999");
-    const label = `${periodLabel(period)}: ${measure.words(period)}`;
-    const clears = isChosen && (!measure.filters || filters.status === measure.filters.status);
-    const onclick = () =>
-      onFilter(clears ? { from: null, to: null } : { from: period.from, to: period.to, ...measure.filters });
-    const bar = h(isOutside ? "span.faint" : "span");
-    bar.style.height = `${(100 * measure.size(period)) / tallest}%`;
-    const state = { "aria-label": label, title: label, "aria-current": isChosen && "date", tabindex: -1 };
-    return el("button.column", { ...state, onclick }, bar);
-  });
+/** A round number whose half is round too. */
+function axisTop(largest, isWhole) {
+  if (!largest || (isWhole && largest <= 2)) return 2;
+  const power = 10 ** Math.floor(Math.log10(largest));
+  return [1, 2, 4, 6, 8, 10].map((times) => times * power).find((top) => top >= largest);
+}
+
+/**
+ * @typedef {object} ChartDay
+ * @property {string} day
+ * @property {number} [bar]
+ * @property {number[]} points One for each line. A line breaks where one is missing.
+ * @property {string[]} told Its exact values in words. With none, the day is empty.
+ * @property {boolean} isChosen
+ * @property {boolean} isFaint
+ * @property {() => void} onclick
+ */
+
+/** `tick` writes a value of the axis. */
+export function dayChart(title, /** @type {ChartDay[]} */ days, tick, isWhole) {
+  const values = days.flatMap(({ bar, points }) => [bar, ...points]).filter(Boolean);
+  const top = axisTop(Math.max(0, ...values), isWhole);
+  const columns = days.map((day, index) => column(day, top, index >= days.length / 2));
 
   // The chart is one stop for the Tab key, and the arrow keys move within it.
-  const buttons = columns.filter((column) => column.matches("button"));
+  const buttons = columns.filter((each) => each.matches("button"));
   if (buttons.length) buttons.at(-1).tabIndex = 0;
   const onkeydown = (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
@@ -110,5 +53,54 @@ function bars(measure, periods, filters, onFilter) {
     event.preventDefault();
     buttons[clamp(buttons.indexOf(event.target) + by, 0, buttons.length - 1)].focus();
   };
-  return el("div.columns", { role: "group", "aria-label": `${measure.title} by day`, onkeydown }, columns);
+  const labelled = [days[0], days[Math.floor((days.length - 1) / 2)], days.at(-1)];
+  return h(
+    "div.plot",
+    h(
+      "div.value-axis",
+      [top, top / 2, 0].map((value) => h("small", value ? tick(value) : "0")),
+    ),
+    el(
+      "div.columns",
+      { role: "group", "aria-label": `${title} by day`, onkeydown },
+      columns,
+      lines(days, top),
+    ),
+    h(
+      "div.day-axis",
+      labelled.map(({ day }) => h("small", dayLabel(day))),
+    ),
+  );
+}
+
+function column(/** @type {ChartDay} */ { day, bar, told, isChosen, isFaint, onclick }, top, isOnRight) {
+  if (!told.length) return h("span.column");
+  const filled = bar > 0 && h(isFaint ? "span.filled.faint" : "span.filled");
+  if (filled) filled.style.height = `${(100 * bar) / top}%`;
+  const tip = h(
+    isOnRight ? "span.tip.leftward" : "span.tip",
+    h("b", dayLabel(day)),
+    told.map((line) => h("span", line)),
+  );
+  const state = { "aria-label": `${dayLabel(day)}: ${told.join(", ")}`, "aria-current": isChosen && "date" };
+  return el("button.column", { ...state, tabindex: -1, onclick }, filled, tip);
+}
+
+function lines(/** @type {ChartDay[]} */ days, top) {
+  const paths = days[0].points.map((_, line) => {
+    let joined = "";
+    let dots = "";
+    for (const [index, { points }] of days.entries()) {
+      if (points[line] == null) continue;
+      const place = `${index + 0.5} ${1 - points[line] / top}`;
+      joined += `${days[index - 1]?.points[line] == null ? "M" : "L"}${place}`;
+      dots += `M${place}h0`;
+    }
+    return [
+      svg("path", { class: `line-${line}`, d: joined }),
+      svg("path", { class: `line-${line} dots`, d: dots }),
+    ];
+  });
+  const frame = { viewBox: `0 0 ${days.length} 1`, preserveAspectRatio: "none", "aria-hidden": "true" };
+  return paths.length > 0 && svg("svg", frame, ...paths.flat());
 }

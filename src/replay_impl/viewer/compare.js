@@ -34,16 +34,21 @@ export function comparePage(page, parameters, signal) {
   const after = comparedSide(parameters, "after");
   const steps = el("div.scroller.aligned", { tabindex: 0, role: "region", "aria-label": "Aligned steps" });
   const onlyChanges = el("input", { type: "checkbox", checked: parameters.get("changes") === "only" });
+  const noVolatile = el("input", { type: "checkbox", checked: parameters.get("volatile") === "ignore" });
   let current = null;
+  const counts = h("span.unboxed");
+  /** @type {Wire.Diff} */
   let shown;
   document.title = "Compare · Replay";
 
+  /** @returns {Promise<Wire.Diff>} */
   const ask = (offset) =>
     get(path`api/v1/recordings/${after.api}/${after.id}/diff`, {
       run: after.run,
       against: `${before.api}/${before.id}`,
       against_run: before.run,
       changes_only: onlyChanges.checked,
+      ignore_volatile: noVolatile.checked || null,
       offset,
       limit: PAGE,
     });
@@ -55,6 +60,7 @@ export function comparePage(page, parameters, signal) {
       const first = diff.first_divergence?.position;
       if (offset == null && !onlyChanges.checked && first >= PAGE - LEAD) diff = await ask(first - LEAD);
       if (!steps.isConnected) fill(page, frame(diff));
+      fill(counts, verdict(diff));
       shown = diff;
       draw(diff);
       steps.scrollTop = 0;
@@ -65,7 +71,7 @@ export function comparePage(page, parameters, signal) {
     }
   }
 
-  function draw(diff) {
+  function draw(/** @type {Wire.Diff} */ diff) {
     const turn = (offset, words) => h("p.state", el("button", { onclick: () => load(offset) }, words));
     const seen = new Set();
     const isLast = diff.next_offset == null;
@@ -94,17 +100,18 @@ export function comparePage(page, parameters, signal) {
     steps.scrollTop = isNearTop ? 0 : current.offsetTop - LEAD_PIXELS;
   }
 
-  const frame = (diff) =>
+  const frame = (/** @type {Wire.Diff} */ diff) =>
     h(
       "div.compare",
       h(
         "div.title",
         el("a.back", { href: lastList() }, "Recordings"),
         h("h1", "Compare"),
-        verdict(diff),
+        counts,
         h(
           "span.actions",
           h("label.inline", onlyChanges, "Differences only"),
+          h("label.inline", noVolatile, "Ignore times and UUIDs"),
           iconButton("up", "Previous difference", () => move(-1)),
           iconButton("down", "Next difference", () => move(1)),
           el("a.button", { href: compareAddress(after, before) }, "Swap"),
@@ -118,12 +125,10 @@ export function comparePage(page, parameters, signal) {
       ),
     );
 
-  onlyChanges.onchange = () => {
-    history.replaceState(
-      null,
-      "",
-      compareAddress(before, after) + (onlyChanges.checked ? "&changes=only" : ""),
-    );
+  onlyChanges.onchange = noVolatile.onchange = () => {
+    const flags =
+      (onlyChanges.checked ? "&changes=only" : "") + (noVolatile.checked ? "&volatile=ignore" : "");
+    history.replaceState(null, "", compareAddress(before, after) + flags);
     load();
   };
   const onKey = (event) =>
@@ -133,7 +138,7 @@ export function comparePage(page, parameters, signal) {
   load();
 }
 
-function verdict({ same, counts, outcome: ending }) {
+function verdict(/** @type {Wire.Diff} */ { same, counts, outcome: ending }) {
   if (same) return h("span.pill.good", "No difference");
   const changes = Object.entries(CHANGES).filter(([change]) => counts[change]);
   return [
@@ -143,7 +148,11 @@ function verdict({ same, counts, outcome: ending }) {
   ];
 }
 
-function side(title, recording, change = {}) {
+function side(
+  title,
+  /** @type {Wire.DiffSide} */ recording,
+  /** @type {Partial<Wire.DiffChange>} */ change = {},
+) {
   const by = (amount, format) =>
     amount ? h("small.change", `${amount > 0 ? "+" : "−"}${format(Math.abs(amount))}`) : null;
   const withChange = (value, ...how) => value && [value, by(...how)];
@@ -165,7 +174,11 @@ function side(title, recording, change = {}) {
   );
 }
 
-function alignedStep({ position, change, before, after, fields }, diff, seen) {
+function alignedStep(
+  /** @type {Wire.AlignedStep} */ { position, change, before, after, fields },
+  /** @type {Wire.Diff} */ diff,
+  seen,
+) {
   const isFirst = position === diff.first_divergence?.position;
   const statusDiffers = fields.some(({ field }) => field === "status");
   const mark = (shown) => shown && change !== "same" && h(`span.pill.${CHANGES[change]}`, change);
@@ -181,7 +194,12 @@ function alignedStep({ position, change, before, after, fields }, diff, seen) {
   );
 }
 
-function stepCell(which, step, recording, { mark, statusDiffers }) {
+function stepCell(
+  which,
+  /** @type {Wire.Step} */ step,
+  recording,
+  /** @type {{mark: unknown, statusDiffers: boolean}} */ { mark, statusDiffers },
+) {
   if (!step) return h(`div.side.${which}.absent`);
   const name = el(
     `a.name.kind-${step.kind}`,

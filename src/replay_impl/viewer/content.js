@@ -20,14 +20,14 @@ const copyable = (text, node) =>
   );
 
 /** Data, such as a tool's arguments: JSON folds, and other text keeps its lines. */
-export function data({ format, text }, lines = JSON_LINES) {
+export function data(/** @type {Wire.StepValue} */ { format, text }, lines = JSON_LINES) {
   if (format === "image") return image(text);
   const json = display.raw ? null : parseJson(text);
   return copyable(text, json ? jsonTree(json, lines) : preformatted(text));
 }
 
 /** What a person or a model wrote, which is read as Markdown. */
-export function prose(value) {
+export function prose(/** @type {Wire.StepValue} */ value) {
   if (value.format !== "text") return data(value);
   return copyable(
     value.text,
@@ -35,13 +35,23 @@ export function prose(value) {
   );
 }
 
+/** @returns {Wire.StepValue} */
 export const asValue = (text) => (text ? { format: "text", text } : undefined);
 
-export const section = (title, value, show = data) =>
+/**
+ * @template Value
+ * @param {Value} value
+ * @param {(value: Value) => unknown} show
+ */
+export const section = (title, value, show = /** @type {any} */ (data)) =>
   value && h("div.section", h("span.label", title), show(value));
 
 /** Its inside is built only when it opens. */
-export function folded(summary, inside, { open = false, text = "" } = {}) {
+export function folded(
+  summary,
+  inside,
+  /** @type {{open?: boolean, text?: string}} */ { open = false, text = "" } = {},
+) {
   const element = h("details", h("summary", summary));
   const build = () => element.children.length === 1 && element.append(h("div.inside", inside()));
   element.addEventListener("toggle", build);
@@ -52,23 +62,46 @@ export function folded(summary, inside, { open = false, text = "" } = {}) {
   return element;
 }
 
+/**
+ * @template Item
+ * @param {Item[]} items
+ * @param {(item: Item, index: number) => unknown} draw
+ */
 export function listed(items = [], draw) {
   const left = items.length - MAX_LISTED;
   return [items.slice(0, MAX_LISTED).map(draw), left > 0 && omitted(`${number(left)} more are not shown`)];
 }
 
-export const toolRequests = (calls) =>
+export const toolRequests = (/** @type {Wire.StepToolCall[]} */ calls) =>
   listed(calls, (call) =>
-    h("div.section", h("span.label", "Calls ", h("code", call.name)), call.arguments && data(call.arguments)),
+    h(
+      "div.section",
+      h("span.label", "Calls ", h("code", call.name), call.id && ` as ${call.id}`),
+      call.arguments && data(call.arguments),
+    ),
   );
 
-export const messageBody = (message) => [
+export const documents = (/** @type {Wire.StepDocument[]} */ found) => [
+  found.length === 0 && h("p.muted", "None were found."),
+  listed(found, ({ id, text = "", score, metadata }, index) => {
+    const title = [id ?? `Document ${index + 1}`, score != null && ` · ${Number(score.toPrecision(4))}`];
+    const inside = () => [text && prose(asValue(text)), metadata && data(metadata)];
+    return folded([h("b", title), h("span", text.slice(0, 300))], inside, {
+      text: text + (metadata?.text ?? ""),
+    });
+  }),
+];
+
+export const messageBody = (/** @type {Wire.StepMessage} */ message) => [
   listed(message.parts, (part) => (message.role === "tool" ? data(part) : prose(part))),
   toolRequests(message.tool_calls),
 ];
 
 /** An error's message and its traceback keep their lines. */
-export function errorOf({ error, error_code, traceback }, { open = false } = {}) {
+export function errorOf(
+  /** @type {Wire.StepContent} */ { error, error_code, traceback },
+  { open = false } = {},
+) {
   if (!error && !error_code && !traceback) return null;
   const stack = () => data(asValue(traceback));
   return h(
@@ -79,13 +112,13 @@ export function errorOf({ error, error_code, traceback }, { open = false } = {})
   );
 }
 
-export function approvalOf({ approval }) {
+export function approvalOf(/** @type {Wire.Step} */ { approval }) {
   if (!approval) return null;
   const by = approval.decided_by && ` by ${approval.decided_by}`;
   return h("p.approval", pill(approval.status), by, approval.reason && ` · ${approval.reason}`);
 }
 
-function attachment(file) {
+function attachment(/** @type {Wire.StepAttachment} */ file) {
   const problem = el("span.problem", { role: "alert" });
   const onclick = () =>
     openAttachment(file).then(
@@ -96,8 +129,8 @@ function attachment(file) {
 }
 
 /** A step's files and the sources that it cites. */
-export function references({ attachments, links }) {
-  const source = ({ url, title }) => h("li", link(url, title || url));
+export function references(/** @type {Wire.StepContent} */ { attachments, links }) {
+  const source = (/** @type {Wire.StepLink} */ { url, title }) => h("li", link(url, title || url));
   return [
     attachments?.length > 0 && h("p.attachments", listed(attachments, attachment)),
     links?.length > 0 && h("ul.citations", links.map(source)),

@@ -17,18 +17,19 @@ function unchanged(text) {
   return [text.slice(0, CONTEXT_CHARACTERS), more, text.slice(-CONTEXT_CHARACTERS)];
 }
 
-function wordsOn(side, words) {
+function wordsOn(side, /** @type {Wire.WordDiff[]} */ words) {
   const [own, tag] = side === "before" ? ["removed", "del"] : ["added", "ins"];
   const pieces = words.filter(({ change }) => change === "same" || change === own);
   if (!pieces.some(({ text }) => text)) return h("span.omitted", "None");
-  const draw = ({ change, text }) => (change === "same" ? unchanged(text) : h(tag, shortened(text)));
+  const draw = (/** @type {Wire.WordDiff} */ { change, text }) =>
+    change === "same" ? unchanged(text) : h(tag, shortened(text));
   const rest = pieces.slice(SHOWN_PIECES);
   const more = rest.length > 0 && h("button.more", "Show the rest");
   if (more) more.onclick = () => more.replaceWith(h("span", rest.map(draw)));
   return [pieces.slice(0, SHOWN_PIECES).map(draw), more];
 }
 
-function valueOn(side, value) {
+function valueOn(/** @type {"before" | "after"} */ side, /** @type {Wire.ValueDiff} */ value) {
   if (value.words) return wordsOn(side, value.words);
   if (value[side] == null) return h("span.omitted", "None");
   return h(side === "before" ? "del" : "ins", shortened(value[side]));
@@ -37,7 +38,7 @@ function valueOn(side, value) {
 const titleOf = (field) => capitalized(field.replaceAll("_", " "));
 
 /** Every model call repeats a changed prompt, so a difference that `seen` holds is folded. */
-export function fieldDifference(difference, seen = new Set()) {
+export function fieldDifference(/** @type {Wire.FieldDiff} */ difference, seen = new Set()) {
   const signature = JSON.stringify(difference);
   if (!seen.has(signature)) {
     seen.add(signature);
@@ -49,7 +50,7 @@ export function fieldDifference(difference, seen = new Set()) {
   );
 }
 
-function sideBySide({ field, words, values }) {
+function sideBySide(/** @type {Wire.FieldDiff} */ { field, words, values, cut }) {
   const cell = (side) =>
     h(
       `div.side.${side}`,
@@ -58,6 +59,7 @@ function sideBySide({ field, words, values }) {
       listed(values, (value) =>
         h("p.text.value", value.path && h("span.json-key", value.path, " "), valueOn(side, value)),
       ),
+      cut && h("span.omitted", "More differences are left out"),
     );
   return h("div.pair.field", cell("before"), cell("after"));
 }

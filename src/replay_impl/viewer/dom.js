@@ -1,6 +1,9 @@
 // Builds elements. Recorded text only ever becomes a text node.
 
-/** `el("a.button", {href}, "text", node)`. Children that are null or false are left out. */
+/**
+ * `el("a.button", {href}, "text", node)`. Children that are null or false are left out.
+ * @returns {HTMLElement & Record<string, any>}
+ */
 export function el(selector, attributes, ...children) {
   const [tag, ...classes] = selector.split(".");
   const element = document.createElement(tag);
@@ -14,10 +17,22 @@ export function el(selector, attributes, ...children) {
 
 export const h = (selector, ...children) => el(selector, {}, ...children);
 
+/**
+ * @template {Element} Filled
+ * @param {Filled} element
+ */
 export function fill(element, ...children) {
   const shown = children.flat(Infinity).filter((child) => child != null && child !== false && child !== "");
   element.replaceChildren(...shown);
   return element;
+}
+
+/** As `fill`, but the keyboard stays on the control of the same label. */
+export function refill(/** @type {Element} */ element, ...children) {
+  const focused = element.contains(document.activeElement) && document.activeElement.ariaLabel;
+  fill(element, ...children);
+  const controls = /** @type {NodeListOf<HTMLElement>} */ (element.querySelectorAll("[aria-label]"));
+  if (focused) [...controls].find((control) => control.ariaLabel === focused)?.focus();
 }
 
 export const isWebAddress = (url) => URL.canParse(url) && ["http:", "https:"].includes(new URL(url).protocol);
@@ -50,8 +65,43 @@ export const facts = (pairs) =>
       .map(([name, value]) => h("div", h("dt", name), h("dd", value))),
   );
 
+/** A control with its name before it, in one frame. */
+export const field = (label, control) => h("label.field", h("span", label), control);
+
+export const chooser = (label, labels, chosen, onChoice) =>
+  field(
+    label,
+    el(
+      "select",
+      { "aria-label": label, onchange: ({ target }) => onChoice(target.value) },
+      options(labels, chosen ?? ""),
+    ),
+  );
+
 export const options = (labels, chosen) =>
   labels.map(([value, label]) => el("option", { value, selected: value === chosen }, label));
+
+/**
+ * A column has a title, the selector of its cells, and what it shows of a row.
+ * @template Row
+ * @typedef {[string, string, (row: Row) => unknown][]} Columns
+ */
+
+export const headCells = (/** @type {Columns<never>} */ columns) =>
+  columns.map(([title, cell]) => el(cell.replace(/^td/, "th"), { scope: "col" }, title));
+
+export const bodyCells = (/** @type {Columns<any>} */ columns, row) =>
+  columns.map(([, cell, value]) => h(cell, value(row) ?? h("span.muted", "–")));
+
+/** A click anywhere in a row follows its first link. */
+export function followRow({ target, currentTarget: row }) {
+  if (!target.closest("a, button, .pick") && getSelection().isCollapsed) row.querySelector("a")?.click();
+}
+
+export function simpleTable(/** @type {Columns<any>} */ columns, rows) {
+  const lines = rows.map((row) => el("tr", { onclick: followRow }, bodyCells(columns, row)));
+  return h("table.rows-table", h("thead", h("tr", headCells(columns))), h("tbody", lines));
+}
 
 export const loading = (what) => el("p.state.loading", { role: "status" }, `Loading ${what}…`);
 export const empty = (title, ...advice) => h("div.state", h("h2", title), h("p", ...advice));

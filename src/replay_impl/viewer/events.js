@@ -1,20 +1,22 @@
 // The Events tab: every stored event, with its time.
 
-import { get } from "./api.js";
 import { el, failed, fill, h, latest, options, pause } from "./dom.js";
 import { clockTime, counted, number } from "./format.js";
 import { RowList } from "./row-list.js";
+
+/** @import { RecordingView } from "./recording.js" */
 
 const ROW_PIXELS = 24;
 const SCROLL_MS = 30;
 const LIVE_MS = 500;
 
-export function eventsPanel(view) {
+export function eventsPanel(/** @type {RecordingView} */ view) {
   const { store, player } = view;
   const problem = h("div");
   const count = el("span.muted", { role: "status" });
   const filter = el("select", { "aria-label": "Type" }, options([["", "All types"]]));
   const list = new RowList({ role: "region", "aria-label": "Events" }, ROW_PIXELS, row);
+  /** @type {Wire.EventTypeCount[]} */
   let types = [];
   let typesAt = 0;
   let missing = null;
@@ -51,7 +53,7 @@ export function eventsPanel(view) {
     if (typesAt === store.last || view.signal.aborted) return;
     const last = store.last;
     try {
-      ({ types } = await get(`${store.route}/events`, { count_types: true, limit: 1 }));
+      ({ types } = await store.events({ count_types: true, limit: 1 }));
       typesAt = last;
       const labels = types.map(({ type, count: many }) => [type, `${type} (${number(many)})`]);
       if (document.activeElement !== filter || filter.length === 1)

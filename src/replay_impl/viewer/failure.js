@@ -6,13 +6,15 @@ import { firstLine, stepName } from "./format.js";
 import { icon } from "./icons.js";
 import { shortened } from "./plain.js";
 
+/** @import { RecordingView } from "./recording.js" */
+
 /** The run and its step may each tell what the other does not. One that the other holds is left out. */
 function joined(ofRun, ofStep) {
   if (!ofRun || ofStep?.includes(ofRun)) return ofStep;
   return !ofStep || ofRun.includes(ofStep) ? ofRun : `${ofRun}\n${ofStep}`;
 }
 
-export function failureBanner(view) {
+export function failureBanner(/** @type {RecordingView} */ view) {
   const element = h("div");
   let shown;
 
@@ -21,7 +23,7 @@ export function failureBanner(view) {
     view.select(index, { reveal: true });
   }
 
-  function banner(cause) {
+  function banner(/** @type {Wire.Step} */ cause) {
     const { outcome, detail } = view;
     const message =
       joined(outcome?.error, cause?.content.error) || (detail?.error?.message ?? "No error was recorded.");
@@ -39,7 +41,7 @@ export function failureBanner(view) {
     );
   }
 
-  function warning({ message, sequence }) {
+  function warning(/** @type {Wire.RecordingError} */ { message, sequence }) {
     const onclick = () => {
       view.open("steps");
       view.selectAt(sequence);

@@ -1,37 +1,47 @@
-// The list's filters: what the address holds, what the API is asked, and the form.
+// The filters of runs: what the address holds, what the API is asked, and the form.
 
 import { get } from "./api.js";
-import { debounced, el, fill, h, options } from "./dom.js";
+import { chooser, debounced, el, field, fill, h, refill } from "./dom.js";
 import { capitalized, kindOf } from "./format.js";
 import { icon } from "./icons.js";
+import { valuePicker } from "./value-picker.js";
+
+/** @typedef {{attribute?: string[], score?: string[]} & Record<string, any>} Filters */
 
 const TYPING_MS = 250;
 const STATUSES = ["running", "waiting", "completed", "failed", "cancelled", "pending", "paused"];
-const LABELS = ["name", "tool", "conversation", "user"];
-const NARROWING = ["q", "source", "status", "model", "from", "to", ...LABELS];
-const SORTS = [
-  ["", "Newest"],
-  ["time-asc", "Oldest"],
-  ["cost-desc", "Costliest"],
-  ["cost-asc", "Cheapest"],
-  ["duration-desc", "Slowest"],
-  ["duration-asc", "Fastest"],
-];
+const LABELS = ["name", "model", "tool", "conversation", "user", "failure"];
+const REPEATED = ["attribute", "score"];
+const NARROWING = ["q", "source", "status", "from", "to", ...LABELS, ...REPEATED];
 
-export function filtersOf(parameters) {
-  const names = [...NARROWING, "sort", "group", "cursor"].filter((name) => parameters.get(name));
-  return Object.fromEntries(names.map((name) => [name, parameters.get(name)]));
+export const timeZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+/** The address has only a failure's id. Pages note its title here, for its chip. */
+export const failureTitles = new Map();
+
+/** @returns {Filters} */
+export function filtersOf(/** @type {URLSearchParams} */ parameters, own = []) {
+  const names = [...NARROWING, ...own].filter((name) => parameters.get(name));
+  const valueOf = (name) => (REPEATED.includes(name) ? parameters.getAll(name) : parameters.get(name));
+  return Object.fromEntries(names.map((name) => [name, valueOf(name)]));
 }
+
+/** @returns {Filters} */
+export const narrowingOf = (filters) => Object.fromEntries(NARROWING.map((name) => [name, filters[name]]));
 
 export const isNarrowed = (filters) => NARROWING.some((name) => filters[name]);
 
-/** Who filters or sorts looks for single runs, so those are grouped only on request. */
-export function isGrouped(filters) {
-  if (filters.group) return filters.group === "yes";
-  return !filters.sort && !isNarrowed({ ...filters, source: null });
+/** The change that keeps only the runs with this value of a field, such as `user`, or of an attribute. */
+export function keeping(/** @type {Filters} */ filters, name, value) {
+  if (name === "status" || LABELS.includes(name)) return { [name]: value };
+  return withPair(filters, "attribute", name.replace(/^attribute\./, ""), value);
 }
 
-function instant(day, time) {
+function withPair(filters, kind, name, value) {
+  return { [kind]: [...new Set([...(filters[kind] ?? []), `${name}=${value}`])] };
+}
+
+export function instant(day, time = "00:00") {
   const date = new Date(`${day}T${time}`);
   return Number.isNaN(date.getTime()) ? null : date.toISOString();
 }
@@ -42,29 +52,46 @@ function words(typed = "") {
   return /[\p{L}\p{N}]$/u.test(typed) && !isInPhrase ? `${typed}*` : typed.trim();
 }
 
-export const queryOf = (filters) => ({
+export const queryOf = (/** @type {Filters} */ filters) => ({
   q: words(filters.q),
   api: filters.source,
   status: filters.status,
-  model: filters.model,
-  start_time: filters.from && instant(filters.from, "00:00"),
+  start_time: filters.from && instant(filters.from),
   end_time: filters.to && instant(filters.to, "23:59:59.999"),
-  ...Object.fromEntries(LABELS.map((name) => [name, filters[name]])),
+  ...Object.fromEntries([...LABELS, ...REPEATED].map((name) => [name, filters[name]])),
 });
+
+/** @returns {Promise<Wire.AttributeList>} */
+export const knownValues = (filters, query) => get("api/v1/attributes", { ...queryOf(filters), ...query });
+
+/** What runs can be told apart by, as the API's `group_by` names it. */
+export async function groupings(filters) {
+  const fields = ["model", "name", "user", "status"];
+  const { attributes } = await knownValues(filters, { limit: 1 });
+  const named = attributes.map(({ name }) => [fields.includes(name) ? `attribute.${name}` : name, name]);
+  return [...fields.map((name) => [name, capitalized(name)]), ...named];
+}
+
+/** The options of a select, with the chosen value even if no run has it. */
+export function offered(values, chosen, label = (value) => value) {
+  return [...new Set([...values, chosen].filter(Boolean))].map((value) => [value, label(value)]);
+}
 
 let apis;
 
 /** The contract names the APIs, so that a new one needs no line here. */
 function knownApis() {
   apis ??= get("openapi/recordings.json").then(
-    (contract) => contract.components.schemas.Source.enum,
+    (/** @type {any} */ contract) => contract.components.schemas.Source.enum,
     () => [],
   );
   return apis;
 }
 
-/** `onChange(changes, {typed})` is told of what the user changed. */
-export function filterForm(onChange, signal) {
+export function filterForm(/** @type {import("./asking.js").Change} */ onChange, signal) {
+  /** @type {Filters} */
+  let shown = {};
+  let kinds = [];
   const search = el("input", {
     type: "search",
     "aria-label": "Search",
@@ -73,15 +100,18 @@ export function filterForm(onChange, signal) {
   });
   const sendWords = () => onChange({ q: search.value }, { typed: true });
   search.oninput = debounced(sendWords, TYPING_MS, signal);
-  const controls = {};
-  const field = (label, name, tag, attributes = {}) => {
+  const dayInput = (label, name) => {
     const onchange = ({ target }) => onChange({ [name]: target.value });
-    controls[name] = el(tag, { ...attributes, "aria-label": label, onchange });
-    return h("label.field", h("span", label), controls[name]);
+    return el("input", { type: "date", max: "9999-12-31", "aria-label": label, onchange });
   };
-  const group = el("input", { type: "checkbox" });
-  group.onchange = () => onChange({ group: group.checked ? "yes" : "no" });
-  const chips = h("span.chips");
+  const days = { from: dayInput("From", "from"), to: dayInput("To", "to") };
+  const picker = valuePicker(
+    (containing) => knownValues(shown, { containing }),
+    (kind, name, value) =>
+      onChange(kind === "field" ? { [name]: value } : withPair(shown, kind, name, value)),
+    signal,
+  );
+  const [choices, ownControls, chips] = [h("span.unboxed"), h("span.unboxed"), h("span.unboxed")];
   const onsubmit = (event) => {
     event.preventDefault();
     sendWords();
@@ -90,61 +120,62 @@ export function filterForm(onChange, signal) {
     "form.filters",
     { role: "search", onsubmit },
     h("div.search", icon("search"), search, h("kbd.wide", "/")),
-    field("Kind", "source", "select"),
-    field("Status", "status", "select"),
-    field("Model", "model", "select"),
-    field("From", "from", "input", { type: "date", max: "9999-12-31" }),
-    field("To", "to", "input", { type: "date", max: "9999-12-31" }),
-    field("Sort", "sort", "select"),
-    h("label.inline", group, "Group by conversation"),
+    picker,
+    choices,
+    field("From", days.from),
+    field("To", days.to),
+    ownControls,
     chips,
   );
 
-  const models = new Set();
-  let kinds = [];
-  let shown = {};
-  function offer(name, values, label) {
-    const all = new Set([...values, shown[name]].filter(Boolean));
-    const labels = [["", "Any"], ...[...all].map((value) => [value, label(value)])];
-    fill(controls[name], options(labels, shown[name] ?? ""));
+  function drawChoices() {
+    const choice = (label, name, values, labelOf) =>
+      chooser(label, [["", "Any"], ...offered(values, shown[name], labelOf)], shown[name], (value) =>
+        onChange({ [name]: value }),
+      );
+    refill(
+      choices,
+      choice("Kind", "source", kinds, kindOf),
+      choice("Status", "status", STATUSES, capitalized),
+    );
   }
-  const offerModels = () => offer("model", [...models].sort(), String);
   knownApis().then((names) => {
     kinds = names;
-    offer("source", kinds, kindOf);
+    drawChoices();
   });
 
-  function chip(name) {
-    const onclick = () => onChange({ [name]: null });
-    const label = `${capitalized(name)}: ${shown[name]}`;
+  function chip(label, changes) {
+    const onclick = () => onChange(changes);
     return el("button.chip", { type: "button", title: "Remove", onclick }, h("span", label), icon("close"));
+  }
+  function labelChip(name) {
+    const value = name === "failure" ? (failureTitles.get(shown[name]) ?? shown[name]) : shown[name];
+    return chip(`${capitalized(name)}: ${value}`, { [name]: null });
+  }
+  function pairChips(kind) {
+    const without = (pair) => ({ [kind]: shown[kind].filter((other) => other !== pair) });
+    return shown[kind]?.map((pair) => chip(pair.replace("=", ": "), without(pair)));
   }
   function clear() {
     search.value = "";
-    onChange(Object.fromEntries(NARROWING.map((name) => [name, null])));
+    onChange(narrowingOf({}));
   }
   return {
     element,
     setWords: (typed) => (search.value = typed),
-    show(filters) {
+    /** `controls` are the page's own. Without them, those that show stay. */
+    show(filters, controls) {
       shown = filters;
-      offer("source", kinds, kindOf);
-      offer("status", STATUSES, capitalized);
-      offerModels();
-      fill(controls.sort, options(SORTS, filters.sort ?? ""));
-      for (const name of ["from", "to"])
-        if (controls[name].value !== (filters[name] ?? "")) controls[name].value = filters[name] ?? "";
-      group.checked = isGrouped(filters);
+      drawChoices();
+      for (const [name, input] of Object.entries(days))
+        if (input.value !== (filters[name] ?? "")) input.value = filters[name] ?? "";
+      if (controls) refill(ownControls, controls);
       fill(
         chips,
-        LABELS.filter((name) => filters[name]).map(chip),
+        LABELS.filter((name) => filters[name]).map(labelChip),
+        REPEATED.map(pairChips),
         isNarrowed(filters) && el("button.quiet", { type: "button", onclick: clear }, "Clear filters"),
       );
-    },
-    addModels(names) {
-      const known = models.size;
-      for (const name of names) models.add(name);
-      if (models.size > known) offerModels();
     },
   };
 }

@@ -6,10 +6,12 @@ import { number } from "./format.js";
 import { icon } from "./icons.js";
 import { display } from "./plain.js";
 
+/** @import { RecordingView } from "./recording.js" */
+
 const TYPING_MS = 250;
 const MAX_MARKS = 1000;
 
-export function findBox(view, initial) {
+export function findBox(/** @type {RecordingView} */ view, initial) {
   const input = el("input", { type: "search", "aria-label": "Find", placeholder: "Find", maxlength: 1000 });
   const count = el("span.count", { role: "status" });
   let root;
@@ -86,7 +88,7 @@ function rangesOf(root, text) {
   while (walker.nextNode()) {
     const node = walker.currentNode;
     if (node.parentElement.closest(".tools, .scrubber")) continue;
-    for (const match of node.data.matchAll(pattern)) {
+    for (const match of node.nodeValue.matchAll(pattern)) {
       const range = new Range();
       range.setStart(node, match.index);
       range.setEnd(node, match.index + match[0].length);

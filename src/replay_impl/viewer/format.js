@@ -17,20 +17,28 @@ export function dollars(amount) {
   return `$${amount.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })}`;
 }
 
-export const wholeCost = (spent) => (spent.cost_usd ?? 0) + (spent.estimated_cost_usd ?? 0);
-export const tokensOf = (step) => (step.tokens_in ?? 0) + (step.tokens_out ?? 0);
-export const costText = (spent) => (spent.estimated_cost_usd ? "≈" : "") + dollars(wholeCost(spent));
+/** @typedef {Partial<Pick<Wire.RecordingRow, "cost_usd" | "estimated_cost_usd" | "unpriced_calls">>} Spent */
 
-/** The cost of anything that has `cost_usd` and `estimated_cost_usd`. */
-export function cost(spent) {
+export const wholeCost = (/** @type {Spent} */ spent) =>
+  (spent.cost_usd ?? 0) + (spent.estimated_cost_usd ?? 0);
+export const tokensOf = (/** @type {Wire.Step | Wire.FoundStep} */ step) =>
+  (step.tokens_in ?? 0) + (step.tokens_out ?? 0);
+export const costText = (/** @type {Spent} */ spent) =>
+  (spent.estimated_cost_usd ? "≈" : "") + dollars(wholeCost(spent));
+
+export function cost(/** @type {Spent} */ spent) {
   if (!wholeCost(spent)) return undefined;
   const title = spent.estimated_cost_usd ? "Estimated from tokens and the model's price" : "As recorded";
   return el("span.cost", { title }, costText(spent));
 }
 
 /** Where there is room to say it in a word. */
-export function labelledCost(spent) {
-  return cost(spent) && [cost(spent), spent.estimated_cost_usd > 0 && el("small", {}, " estimated")];
+export function labelledCost(/** @type {Spent} */ spent) {
+  const estimated = spent.estimated_cost_usd > 0 && "estimated";
+  const unpriced = spent.unpriced_calls > 0 && `${counted(spent.unpriced_calls, "call")} unpriced`;
+  const remarks = [estimated, unpriced].filter(Boolean).join(", ");
+  if (!wholeCost(spent) && !remarks) return undefined;
+  return [cost(spent), remarks && el("small", {}, ` ${remarks}`)];
 }
 
 export function moment(time) {
@@ -40,7 +48,21 @@ export function moment(time) {
   return el("time", { title: time }, `${day}, ${date.toLocaleTimeString(undefined, { hourCycle: "h23" })}`);
 }
 
+/** `day` is a date such as 2026-05-04. */
+export function dayLabel(day) {
+  const year = day.startsWith(String(new Date().getFullYear())) ? undefined : "numeric";
+  return new Date(day).toLocaleDateString(undefined, {
+    year,
+    month: "short",
+    day: "numeric",
+    timeZone: "UTC",
+  });
+}
+
+export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+
 export function clockTime(time) {
+  /** @type {Intl.DateTimeFormatOptions} */
   const parts = { hour: "2-digit", minute: "2-digit", second: "2-digit", fractionalSecondDigits: 3 };
   return new Date(time).toLocaleTimeString(undefined, { ...parts, hourCycle: "h23" });
 }
@@ -60,19 +82,21 @@ export function duration(milliseconds) {
 }
 
 /** A time that Replay worked out is marked as an estimate is. */
-export function stepDuration(step) {
+export function stepDuration(/** @type {Wire.Step} */ step) {
   const isInferred = step.inferred?.some((part) => part === "start" || part === "end");
   if (step.duration_ms == null) return undefined;
   return (isInferred ? "≈" : "") + duration(step.duration_ms);
 }
 
 /** On one line, the marks of Markdown are only noise. */
-export function stepPreview({ kind, preview }) {
-  return kind === "model" || kind === "agent" ? preview?.replace(/\*\*|`+|^#+ /g, "") : preview;
+export const withoutMarks = (text) => text?.replace(/\*\*|`+|^#+ /g, "");
+
+export function stepPreview(/** @type {Wire.Step} */ { kind, preview }) {
+  return kind === "model" || kind === "agent" ? withoutMarks(preview) : preview;
 }
 
 /** A model call is known best by its model. */
-export function stepName(step) {
+export function stepName(/** @type {Wire.Step} */ step) {
   if (step.kind === "message") return capitalized(step.name);
   return step.kind === "model" && step.name === "model" ? (step.model ?? "Model call") : step.name;
 }

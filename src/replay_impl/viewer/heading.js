@@ -1,13 +1,18 @@
 // The top of a recording's page: its name, totals and actions, and the error that ended it.
 
-import { download, get, request } from "./api.js";
+import { get, isRefusal } from "./api.js";
 import { copyButton } from "./buttons.js";
 import { chainBadge } from "./chain.js";
 import { el, facts, fill, h, latest, options, pause, pill } from "./dom.js";
 import { failureBanner } from "./failure.js";
 import { duration, kindOf, labelledCost, moment, number } from "./format.js";
+import { saveButtons } from "./export.js";
 import { pick, setPicks } from "./picks.js";
-import { compareAddress, lastList, recordingAddress } from "./places.js";
+import { compareAddress, conversationAddress, lastList, recordingAddress } from "./places.js";
+import { review } from "./scores.js";
+
+/** @import { RecordingView } from "./recording.js" */
+/** @import { Store } from "./store.js" */
 
 const REFRESH_MS = 1000;
 const LISTED_RUNS = 200;
@@ -15,7 +20,7 @@ const LISTED_RUNS = 200;
 const WITHOUT_STEPS = [400, 409];
 const CONNECTIONS = { reconnecting: "Reconnecting…", deleted: "This recording was deleted" };
 
-export function heading(view) {
+export function heading(/** @type {RecordingView} */ view) {
   const { store } = view;
   const name = h("h1", store.id);
   const status = h("span");
@@ -26,6 +31,7 @@ export function heading(view) {
   const problem = el("p.problem", { role: "alert" });
   const chain = chainBadge(store);
   const failure = failureBanner(view);
+  const scores = review(view);
   let detailAt = 0;
   let outcomeAt = 0;
   document.title = `${store.id} · Replay`;
@@ -34,6 +40,7 @@ export function heading(view) {
     if (detailAt === store.last || view.signal.aborted) return;
     const last = store.last;
     try {
+      /** @type {Wire.RecordingDetail} */
       const detail = await get(store.route, { run: store.run });
       if (view.signal.aborted) return;
       if (detail.up_to_date) detailAt = last;
@@ -55,13 +62,13 @@ export function heading(view) {
       await failure.update();
     } catch (error) {
       if (!view.outcome && !view.detail) fill(status, pill(store.head.status));
-      if (WITHOUT_STEPS.includes(error.status)) {
+      if (isRefusal(error, ...WITHOUT_STEPS)) {
         if (!outcomeAt) view.open("events");
         outcomeAt = store.last;
         fill(
           problem,
           "Only the events of this recording can be shown. ",
-          error.status === 409 && error.message,
+          isRefusal(error, 409) && error.message,
         );
       }
     }
@@ -70,7 +77,7 @@ export function heading(view) {
     await pause(REFRESH_MS);
   });
 
-  function showDetail(detail) {
+  function showDetail(/** @type {Wire.RecordingDetail} */ detail) {
     const before = view.detail;
     view.detail = detail;
     view.player.first = detail.first_sequence;
@@ -80,43 +87,38 @@ export function heading(view) {
     const figures = {
       [kindOf(store.api)]: detail.name !== store.id && el("span.id", { title: store.id }, store.id),
       Started: moment(detail.started_at),
+      Ended:
+        detail.end_inferred &&
+        el("span", { title: "Its root never came, and its spans have stopped" }, "inferred"),
       Duration: duration(detail.duration_ms),
       Tokens: number(detail.tokens || undefined),
       Cost: labelledCost(detail),
     };
     fill(totals, facts(figures));
-    const statuses = (given) => given?.runs.map((run) => run.status).join();
+    const statuses = (/** @type {Wire.RecordingDetail} */ given) =>
+      given?.runs.map((run) => run.status).join();
     if (statuses(detail) !== statuses(before))
       fill(runs, detail.runs.length > 1 && runPicker(store, detail.runs));
-    if (JSON.stringify(detail.last_good) !== JSON.stringify(before?.last_good))
-      fill(comparisons, compareLinks(view));
+    const linked = (/** @type {Wire.RecordingDetail} */ given) =>
+      JSON.stringify([given?.last_good, given?.conversation]);
+    if (linked(detail) !== linked(before)) fill(comparisons, compareLinks(view));
     failure.update();
     view.update();
-  }
-
-  async function save() {
-    try {
-      const file = URL.createObjectURL(await (await request(`${store.stream}/export`)).blob());
-      download(file, `${store.api}-${store.id}.ndjson`);
-      setTimeout(() => URL.revokeObjectURL(file), 60_000);
-      fill(problem);
-    } catch (error) {
-      fill(problem, error.message);
-    }
   }
 
   const actions = h(
     "span.actions",
     comparisons,
-    copyButton("Copy link", () => new URL(view.address, location).href, { worded: true }),
-    el("button", { onclick: save }, "Export"),
+    copyButton("Copy link", () => new URL(view.address, location.href).href, { worded: true }),
+    saveButtons(store, problem),
   );
   const back = el("a.back", { href: lastList() }, "Recordings");
   return {
     element: h(
       "div.heading",
       h("div.title", back, name, status, live, actions),
-      h("div.subtitle", runs, totals, chain.element),
+      h("div.subtitle", runs, totals, chain.element, scores.form),
+      scores.given,
       problem,
       failure.element,
     ),
@@ -129,16 +131,17 @@ export function heading(view) {
   };
 }
 
-function runPicker(store, runs) {
+function runPicker(/** @type {Store} */ store, /** @type {Wire.RecordingRow[]} */ runs) {
   const listed = runs.filter((run, index) => index >= runs.length - LISTED_RUNS || run.run === store.run);
-  const label = (run) => `Run ${run.run_number} · ${moment(run.started_at).textContent} · ${run.status}`;
+  const label = (/** @type {Wire.RecordingRow} */ run) =>
+    `Run ${run.run_number} · ${moment(run.started_at).textContent} · ${run.status}`;
   const labels = [["", `All ${number(runs.length)} runs`], ...listed.map((run) => [run.run, label(run)])];
   const onchange = ({ target }) => location.assign(recordingAddress({ ...store, run: target.value }));
   return el("select", { "aria-label": "Run", onchange }, options(labels, store.run ?? ""));
 }
 
-function compareLinks(view) {
-  const { last_good, runs } = view.detail;
+function compareLinks(/** @type {RecordingView} */ view) {
+  const { last_good, last_good_shares, runs, conversation } = view.detail;
   // The last good run is a single run, so it is held against the thread's last and not the whole.
   const own = { ...view.store, run: view.store.run ?? runs.at(-1)?.run };
   const pickThis = () => {
@@ -146,7 +149,13 @@ function compareLinks(view) {
     pick(view.detail);
   };
   return [
-    last_good && el("a.button", { href: compareAddress(last_good, own) }, "Compare with last good run"),
+    conversation && el("a.button", { href: conversationAddress(conversation, own) }, "Conversation"),
+    last_good &&
+      el(
+        "a.button",
+        { href: compareAddress(last_good, own), title: `It has the same ${last_good_shares}` },
+        "Compare with last good run",
+      ),
     el(
       "a.button",
       { href: lastList(), onclick: pickThis, title: "Pick the other in the list" },

@@ -10,6 +10,7 @@ const PATHS = {
   down: "M4 6l4 4 4-4",
   download: "M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10",
   error: "M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.1",
+  filter: "M2.5 3.5h11L9.5 8.5v4l-3 1v-5z",
   left: "M10 4L6 8l4 4",
   message: "M2.5 3h11v8H7l-3 2.5V11H2.5z",
   model: "M8 2l1.6 4.4L14 8l-4.4 1.6L8 14l-1.6-4.4L2 8l4.4-1.6z",
@@ -22,12 +23,15 @@ const PATHS = {
   up: "M4 10l4-4 4 4",
 };
 
+export function svg(tag, attributes, ...children) {
+  const element = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
 export function icon(name) {
   const known = Object.hasOwn(PATHS, name) ? name : "step";
-  const drawing = document.createElementNS(SVG, "svg");
-  drawing.setAttribute("viewBox", "0 0 16 16");
-  drawing.setAttribute("class", `icon icon-${known}`);
-  drawing.setAttribute("aria-hidden", "true");
-  drawing.appendChild(document.createElementNS(SVG, "path")).setAttribute("d", PATHS[known]);
-  return drawing;
+  const attributes = { viewBox: "0 0 16 16", class: `icon icon-${known}`, "aria-hidden": "true" };
+  return svg("svg", attributes, svg("path", { d: PATHS[known] }));
 }

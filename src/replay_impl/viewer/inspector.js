@@ -4,6 +4,7 @@ import { iconButton } from "./buttons.js";
 import { errorOf, prose } from "./content.js";
 import { el, facts, failed, fill, h, latest, loading, pause, pill } from "./dom.js";
 import { eventDetails } from "./event-details.js";
+import { keeping } from "./filters.js";
 import { labelledCost, number, stepName } from "./format.js";
 import { icon } from "./icons.js";
 import { formatted } from "./markdown.js";
@@ -11,10 +12,12 @@ import { listAddress } from "./places.js";
 import { display } from "./plain.js";
 import { stepDetails } from "./step-details.js";
 
+/** @import { RecordingView } from "./recording.js" */
+
 const MOVING_MS = 200;
 const LISTED = 30;
 
-export function inspectorPanel(view) {
+export function inspectorPanel(/** @type {RecordingView} */ view) {
   const { store, player } = view;
   const element = el("section.inspector", { "aria-label": "Details", tabindex: 0 }, loading("details"));
   let asked;
@@ -60,7 +63,7 @@ export function inspectorPanel(view) {
   return { element, update };
 }
 
-function ofStep(view, step) {
+function ofStep(/** @type {RecordingView} */ view, /** @type {Wire.Step} */ step) {
   const toEvent = () => {
     view.open("events");
     view.player.seek(step.sequence);
@@ -84,7 +87,7 @@ function ofStep(view, step) {
   };
 }
 
-function ofWhole({ detail, outcome, store }) {
+function ofWhole(/** @type {RecordingView} */ { detail, outcome, store }) {
   const filters = (title, name, values) => {
     const known = values?.filter(Boolean) ?? [];
     const links = known
@@ -93,6 +96,13 @@ function ofWhole({ detail, outcome, store }) {
     const more = known.length > LISTED && h("small", `and ${number(known.length - LISTED)} more`);
     return known.length > 0 && h("div.part", h("h3", title), h("p.tags", links, more));
   };
+  const attribute = ([name, values]) =>
+    [values].flat().map((value) => {
+      const href = listAddress(keeping({}, `attribute.${name}`, value));
+      return el("a.tag", { href }, h("span.muted", name), " ", value);
+    });
+  const attributes = Object.entries(detail?.attributes ?? {}).map(attribute);
+  const cut = detail?.attributes_cut && h("small", "A limit left out or shortened some.");
   return {
     title: "Overview",
     body: [
@@ -108,6 +118,7 @@ function ofWhole({ detail, outcome, store }) {
       filters("Tools", "tool", detail?.tools),
       filters("Conversation", "conversation", [detail?.conversation]),
       filters("User", "user", [detail?.user]),
+      attributes.length > 0 && h("div.part", h("h3", "Attributes"), h("p.tags", attributes, cut)),
       filters("Other runs of this name", "name", [detail?.name]),
       outcome?.output && h("div.part", h("h3", "Result"), h("div.said", prose(outcome.output))),
       h("p.muted.footnote", "Pick a step for its details, or press ← and → to go through the events."),

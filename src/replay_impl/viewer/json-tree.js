@@ -11,7 +11,10 @@ const ONE_LINE_CHARACTERS = 50;
 const STRING_CHARACTERS = 1000;
 const OPEN_DEPTH = 12;
 
-/** Gives `{text, key, members}` for an object or a list, and null for any other text. */
+/** @typedef {{text?: string, key?: string, members?: JsonNode[], start?: number, isObject?: boolean}} JsonNode */
+/** @typedef {{lines: number}} Budget */
+
+/** Gives the tree of an object or a list, and null for any other text. */
 export function parseJson(json) {
   if (!/^\s*[{[]/.test(json)) return null;
   try {
@@ -22,7 +25,8 @@ export function parseJson(json) {
   }
 }
 
-function treeOf(json) {
+function treeOf(/** @type {string} */ json) {
+  /** @type {JsonNode[]} */
   const open = [{ members: [] }];
   let key;
   for (const { 0: token, index } of json.matchAll(TOKEN)) {
@@ -45,17 +49,19 @@ function treeOf(json) {
 /** It opens as much as fits in about so many lines. */
 export const jsonTree = (root, lines) => h("div.json", member(root, { lines }, 0));
 
-export const stringOf = (node) => (node.text.startsWith('"') ? JSON.parse(node.text) : null);
-const keyOf = ({ key }) => key !== undefined && h("span.json-key", shortened(key, STRING_CHARACTERS), ": ");
+export const stringOf = (/** @type {JsonNode} */ node) =>
+  node.text.startsWith('"') ? JSON.parse(node.text) : null;
+const keyOf = (/** @type {JsonNode} */ { key }) =>
+  key !== undefined && h("span.json-key", shortened(key, STRING_CHARACTERS), ": ");
 
-function scalar(node) {
+function scalar(/** @type {JsonNode} */ node) {
   const string = stringOf(node);
   if (string === null) return h(/^[tfn]/.test(node.text) ? "span.json-word" : "span.json-number", node.text);
   if (isInlineImage(string)) return image(string);
   return h("span.json-string", '"', shortened(string, STRING_CHARACTERS), '"');
 }
 
-function member(given, budget, depth) {
+function member(/** @type {JsonNode} */ given, /** @type {Budget} */ budget, depth) {
   const inString = given.members ? null : parseJson(stringOf(given) ?? "");
   const node = inString ?? given;
   const label = [keyOf(given), inString && h("span.json-hint", "in a string ")];
@@ -80,12 +86,12 @@ function member(given, budget, depth) {
   return fill(element, toggle, label, opening, inside, closing);
 }
 
-function fitsOneLine(node) {
-  const isPlain = (each) => !each.members && !/^"\s*[{[]|\\n/.test(each.text);
+function fitsOneLine(/** @type {JsonNode} */ node) {
+  const isPlain = (/** @type {JsonNode} */ each) => !each.members && !/^"\s*[{[]|\\n/.test(each.text);
   return !node.members.length || (node.text.length <= ONE_LINE_CHARACTERS && node.members.every(isPlain));
 }
 
-function membersOf(node, from, budget, depth) {
+function membersOf(/** @type {JsonNode} */ node, from, /** @type {Budget} */ budget, depth) {
   const length = from ? MEMBERS_AT_ONCE : Math.min(Math.max(budget.lines, 10), MEMBERS_AT_ONCE);
   const shown = node.members.slice(from, from + length);
   budget.lines -= shown.length;

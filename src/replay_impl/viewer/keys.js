@@ -1,13 +1,14 @@
 // The keys that work on every page, and the dialog that lists them all.
 
-import { iconButton } from "./buttons.js";
-import { el, h } from "./dom.js";
+import { showDialog } from "./buttons.js";
+import { h } from "./dom.js";
 
 const SHORTCUTS = {
   Everywhere: [
     [["/"], "Search, or find in this recording"],
     [["?"], "Show these shortcuts"],
   ],
+  "A recording": [[["g", "b"], "Mark it good or bad"]],
   "Transcript and Events": [
     [["←", "→"], "One event back or on; ten with Shift"],
     [["Home", "End"], "The first or the last event"],
@@ -39,22 +40,17 @@ export function showShortcuts() {
       ),
       h("dd", meaning),
     );
-  const dialog = el(
-    "dialog.shortcuts",
-    { "aria-label": "Keyboard shortcuts", onclose: () => dialog.remove() },
-    h(
-      "div.bar-line",
-      h("h2", "Keyboard shortcuts"),
-      iconButton("close", "Close", () => dialog.close()),
-    ),
-    Object.entries(SHORTCUTS).map(([place, lines]) => [h("h3", place), h("dl", lines.map(line))]),
-  );
-  document.body.appendChild(dialog).showModal();
+  const places = Object.entries(SHORTCUTS).map(([place, lines]) => [
+    h("h3", place),
+    h("dl", lines.map(line)),
+  ]);
+  showDialog("Keyboard shortcuts", h("div.shortcuts", places));
 }
 
 export function listenForShortcuts() {
   addEventListener("keydown", (event) => {
     if (!isShortcut(event)) return;
+    /** @type {HTMLInputElement} */
     const search = document.querySelector("input[type=search]");
     if (event.key === "?") showShortcuts();
     else if (event.key === "/" && search) {

@@ -1,14 +1,24 @@
 // Picks the page by the URL's fragment, which never reaches a server.
 
 import { signIn, signOut, token } from "./api.js";
+import { changesPage } from "./changes.js";
 import { comparePage } from "./compare.js";
+import { conversationPage } from "./conversation.js";
 import { el, fill, h } from "./dom.js";
+import { failuresPage } from "./failures.js";
+import { foundStepsPage } from "./found-steps.js";
 import { listenForShortcuts, showShortcuts } from "./keys.js";
 import { listPage } from "./list.js";
 import { readAddress } from "./places.js";
 import { recordingPage } from "./recording.js";
 import { beginSignIn, finishSignIn, offersSignIn } from "./sign-in.js";
 
+const PAGES = new Map([
+  ["compare", comparePage],
+  ["failures", failuresPage],
+  ["steps", foundStepsPage],
+  ["changes", changesPage],
+]);
 const main = document.querySelector("main");
 const signOutButton = document.getElementById("sign-out");
 const FROM_ISSUER = "replay-from-issuer";
@@ -30,9 +40,9 @@ function show(refusal) {
   const page = h("div.page");
   fill(main, page);
   if (!token()) showSignIn(refusal, leaving.signal);
+  else if (api === "conversation" && id) conversationPage(page, id, parameters, leaving.signal);
   else if (id) recordingPage(page, api, id, parameters, leaving.signal);
-  else if (api === "compare") comparePage(page, parameters, leaving.signal);
-  else listPage(page, parameters, leaving.signal);
+  else (PAGES.get(api) ?? listPage)(page, parameters, leaving.signal);
 }
 
 async function showSignIn(refusal, signal) {
@@ -44,7 +54,7 @@ async function showSignIn(refusal, signal) {
   }
   if (signal.aborted) return;
   fill(main, throughIssuer ? issuerPage(refusal) : tokenPage(refusal));
-  main.querySelector("input, button").focus();
+  (main.querySelector("input") ?? main.querySelector("button")).focus();
 }
 
 function issuerPage(refusal) {
@@ -95,7 +105,7 @@ function leave(refusal) {
 }
 
 /** An issuer's token may last only minutes. The issuer still knows the user, and gives a new one at once. */
-function onRefusal({ code, reason }) {
+function onRefusal(/** @type {{code: string, reason: string}} */ { code, reason }) {
   if (!token()) return;
   if (code === "expired_token" && sessionStorage.getItem(FROM_ISSUER)) {
     signOut();
@@ -128,7 +138,7 @@ document.getElementById("theme").addEventListener("click", () => {
 });
 document.getElementById("shortcuts").addEventListener("click", showShortcuts);
 signOutButton.addEventListener("click", () => leave());
-addEventListener("refused", (event) => onRefusal(event.detail));
+addEventListener("refused", (/** @type {CustomEvent} */ event) => onRefusal(event.detail));
 addEventListener("hashchange", () => show());
 setTheme(localStorage["replay-theme"]);
 listenForShortcuts();

@@ -29,6 +29,7 @@ const TAGS = {
 };
 
 const trees = new Map();
+/** @type {{text: string, element: Element}[]} */
 let waiting = [];
 let sent = Promise.resolve();
 
@@ -49,6 +50,7 @@ async function parseWaiting() {
   const asked = waiting;
   waiting = [];
   while (asked.length) {
+    /** @type {typeof waiting} */
     const batch = [];
     let size = 0;
     while (
@@ -60,6 +62,7 @@ async function parseWaiting() {
       batch.push(asked.shift());
     }
     try {
+      /** @type {Wire.MarkdownTrees} */
       const answer = await post("api/v1/markdown", { texts: batch.map(({ text }) => text.toWellFormed()) });
       batch.forEach(({ text, element }, index) => {
         trees.set(text, answer.trees[index].tokens);
@@ -72,7 +75,7 @@ async function parseWaiting() {
   }
 }
 
-function build(element, tokens) {
+function build(element, /** @type {Wire.MarkdownToken[]} */ tokens) {
   if (tokens.length > MAX_TOKENS) return element.prepend(omitted("Too long to format"));
   if (!tokens.length) return; // A text of link definitions alone would vanish.
   const open = [fill(element)];
@@ -89,7 +92,7 @@ function build(element, tokens) {
   for (const anchor of element.querySelectorAll("a:empty")) anchor.append(anchor.href);
 }
 
-function nodeOf(token) {
+function nodeOf(/** @type {Wire.MarkdownToken} */ token) {
   switch (token.type) {
     case "text":
       return token.text;

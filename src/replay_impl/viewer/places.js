@@ -2,6 +2,8 @@
 
 import { url } from "./api.js";
 
+/** @typedef {Pick<Wire.DiffSide, "api" | "id" | "run">} Place */
+
 const LAST_LIST = "replay-last-list";
 
 function decoded(text) {
@@ -20,14 +22,18 @@ export function readAddress() {
 
 export const listAddress = (filters) => url("#/", filters);
 
+/** With `turn`, the chat opens at that recording. */
+export const conversationAddress = (id, /** @type {Place} */ turn = null) =>
+  url(`#/conversation/${encodeURIComponent(id)}`, { turn: turn && (turn.run ?? turn.id) });
+
 /** The list as the user last left it. */
 export const lastList = () => sessionStorage.getItem(LAST_LIST) ?? "#/";
 export const rememberList = (address) => sessionStorage.setItem(LAST_LIST, address);
 
-export const recordingAddress = ({ api, id, run }, state = {}) =>
+export const recordingAddress = (/** @type {Place} */ { api, id, run }, state = {}) =>
   url(`#/${api}/${encodeURIComponent(id)}`, { run, ...state });
 
-export const compareAddress = (before, after) =>
+export const compareAddress = (/** @type {Place} */ before, /** @type {Place} */ after) =>
   url("#/compare", {
     before: `${before.api}/${before.id}`,
     before_run: before.run,

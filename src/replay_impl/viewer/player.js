@@ -5,6 +5,8 @@ import { clamp, el, h, pause } from "./dom.js";
 import { number } from "./format.js";
 import { isShortcut } from "./keys.js";
 
+/** @import { Store } from "./store.js" */
+
 const SPEEDS = [0.5, 1, 2, 4, 16];
 const SHORTEST_GAP_MS = 120;
 const LONGEST_GAP_MS = 1500;
@@ -16,7 +18,7 @@ export class Player {
   /** Where Play starts, which for a run is its first event. */
   first = 1;
 
-  constructor(store, onMove, signal) {
+  constructor(/** @type {Store} */ store, onMove, signal) {
     this.store = store;
     this.onMove = onMove;
     this.toggle = el("button.primary.play", { onclick: () => this.playOrPause() });
@@ -107,7 +109,7 @@ export class Player {
     this.toggle.textContent = this.playing ? "Pause" : "Play";
     this.counter.textContent = `${number(this.position)} / ${number(last)}`;
     this.follow.hidden = head.closed;
-    this.follow.setAttribute("aria-pressed", this.following);
+    this.follow.setAttribute("aria-pressed", String(this.following));
   }
 
   #move(sequence) {

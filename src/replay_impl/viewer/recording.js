@@ -34,16 +34,17 @@ function wholeNumber(text) {
 }
 
 /** What the parts of the page share. Each part has an `element`, and an `update` for when this changes. */
-class RecordingView {
+export class RecordingView {
   /** The index of the selected step. */
   selected = null;
   /** It grows whenever the panels should scroll to the selected step. */
   reveals = 0;
-  /** The recording's row in the list with its runs, and the outcome that the steps route gives. */
+  /** @type {Wire.RecordingDetail} */
   detail = null;
+  /** @type {Wire.StepPage} What the steps route says of the whole. */
   outcome = null;
 
-  constructor(store, parameters, signal) {
+  constructor(/** @type {Store} */ store, parameters, signal) {
     this.store = store;
     this.signal = signal;
     this.tab = TABS.includes(parameters.get("tab")) ? parameters.get("tab") : TABS[0];
@@ -117,6 +118,7 @@ class RecordingView {
   /** Selects the step that an event belongs to, if there is one. */
   async selectAt(sequence) {
     this.locating = sequence;
+    /** @type {Wire.StepPage} */
     const found = await this.store.locate({ at_sequence: sequence }).catch(() => null);
     this.locating = null;
     this.select(found?.selected ?? null, { reveal: true });
@@ -125,7 +127,7 @@ class RecordingView {
   open(name) {
     this.tab = name;
     for (const [index, button] of this.tabs.entries()) {
-      button.ariaSelected = TABS[index] === name;
+      button.ariaSelected = String(TABS[index] === name);
       button.tabIndex = TABS[index] === name ? 0 : -1;
     }
     this.panel.ariaLabel = capitalized(name);
@@ -173,7 +175,9 @@ class RecordingView {
       neighbour.click();
       neighbour.focus();
     };
-    const onclick = ({ detail: byPointer, currentTarget }) => {
+    const onclick = (
+      /** @type {MouseEvent & {currentTarget: HTMLElement}} */ { detail: byPointer, currentTarget },
+    ) => {
       this.open(name);
       if (byPointer) currentTarget.blur(); // The arrow keys go on moving through the recording.
     };

@@ -9,7 +9,7 @@ export class RowList {
   count = 0;
   onRender = () => {};
 
-  constructor(attributes, height, draw) {
+  constructor(attributes, height, /** @type {(index: number) => HTMLElement} */ draw) {
     this.rows = h("div.rows");
     this.space = h("div", this.rows);
     this.element = el(
@@ -45,11 +45,12 @@ export class RowList {
     const top = scrollTop * this.#gearing;
     const first = Math.max(0, Math.floor(top / this.height) - 2);
     const length = Math.max(0, Math.min(this.count - first, Math.ceil(clientHeight / this.height) + 5));
-    const focused = this.rows.contains(document.activeElement) && document.activeElement.dataset.index;
+    const focused =
+      this.rows.contains(document.activeElement) && document.activeElement.getAttribute("data-index");
     const rows = Array.from({ length }, (_, offset) => {
       const row = this.draw(first + offset);
       row.style.height = `${this.height}px`;
-      row.dataset.index = first + offset;
+      row.dataset.index = String(first + offset);
       return row;
     });
     fill(this.rows, rows).style.transform = `translateY(${scrollTop + first * this.height - top}px)`;

@@ -40,6 +40,7 @@ export async function beginSignIn({ chooseAccount = false } = {}) {
 export async function finishSignIn() {
   const answer = new URLSearchParams(location.search);
   if (!answer.has("code") && !answer.has("error")) return null;
+  /** @type {Record<string, string>} */
   const attempt = JSON.parse(sessionStorage.getItem(ATTEMPT));
   sessionStorage.removeItem(ATTEMPT);
   history.replaceState(null, "", location.pathname + (attempt?.place ?? ""));
@@ -62,11 +63,13 @@ export async function finishSignIn() {
   return token;
 }
 
+/** @returns {Promise<Partial<Wire.SignIn & Wire.SignInToken>>} */
 async function ask(options) {
   const response = await fetch(ROUTE, options).catch(() => {
     throw new Error("The server cannot be reached.");
   });
   if (response.ok) return response.json();
+  /** @type {Partial<Wire.Problem>} */
   const problem = await response.json().catch(() => ({}));
   throw new Error(problem.detail ?? `The server answered ${response.status}.`);
 }

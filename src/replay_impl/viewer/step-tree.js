@@ -2,15 +2,33 @@
 
 import { tokensOf } from "./format.js";
 
+/**
+ * @typedef {object} StepNode
+ * @property {number | string} key
+ * @property {Wire.Step & {totals?: object}} step
+ * @property {StepNode} parent
+ * @property {StepNode} root
+ * @property {number} depth
+ * @property {boolean} hasChildren
+ * @property {number} start
+ * @property {number} end
+ * @property {number} tokens
+ * @property {number} cost_usd
+ * @property {number} estimated_cost_usd
+ */
+
 export class StepTree {
+  /** @type {StepNode[]} */
   nodes = [];
+  /** @type {StepNode[]} */
   visible = [];
   length = 1;
+  /** @type {Map<number, StepNode>} */
   #byIndex = new Map();
   #folded = new Set();
 
   /** The steps come in tree order. `runs` are the rows of a thread's runs. */
-  load(steps, page, runs = []) {
+  load(/** @type {Wire.Step[]} */ steps, page, /** @type {Wire.RecordingRow[]} */ runs = []) {
     const hasRuns = steps.some((step) => step.run !== steps[0].run);
     const runNodes = new Map();
     this.nodes = [];
@@ -19,8 +37,7 @@ export class StepTree {
       if (hasRuns && !runNodes.has(step.run)) {
         const known = runs.find((run) => run.run === step.run);
         const name = `Run ${known?.run_number ?? runNodes.size + 1}`;
-        const run = { ...step, kind: "run", name, status: known?.status ?? "completed" };
-        runNodes.set(step.run, this.#add(`run ${step.run}`, asRun(run, known), null));
+        runNodes.set(step.run, this.#add(`run ${step.run}`, asRun(step, name, known), null));
       }
       const parent = this.#byIndex.get(step.parent) ?? runNodes.get(step.run) ?? null;
       this.#byIndex.set(step.index, this.#add(step.index, step, parent));
@@ -30,7 +47,7 @@ export class StepTree {
     this.#refold();
   }
 
-  #add(key, step, parent) {
+  #add(key, /** @type {Wire.Step} */ step, /** @type {StepNode} */ parent) {
     const start = Date.parse(step.started_at);
     const node = {
       key,
@@ -62,7 +79,7 @@ export class StepTree {
   }
 
   /** Times count from the start. A thread's runs are laid end to end, without the pauses between them. */
-  #place(page, runs) {
+  #place(/** @type {Wire.StepPage} */ page, /** @type {StepNode[]} */ runs) {
     const origin = Date.parse(page.started_at);
     const shifts = new Map();
     this.length = runs.length ? 0 : Date.parse(page.latest_at) - origin;
@@ -116,18 +133,22 @@ export class StepTree {
     this.#refold();
   }
 
-  reveal(node) {
+  reveal(/** @type {StepNode} */ node) {
     for (let above = node.parent; above; above = above.parent) this.#folded.delete(above.key);
     this.#refold();
   }
 }
 
-/** A run's usage may belong to none of its steps, so its own totals are better than their sum. */
-function asRun({ kind, name, status, started_at }, known) {
+/**
+ * A run's usage may belong to none of its steps, so its own totals are better than their sum.
+ * @returns {any} As much of a step as a row needs.
+ */
+function asRun(/** @type {Wire.Step} */ { started_at }, name, /** @type {Wire.RecordingRow} */ known) {
   const totals = known && {
     tokens: known.tokens,
     cost_usd: known.cost_usd,
     estimated_cost_usd: known.estimated_cost_usd,
   };
-  return { kind, name, status, started_at, duration_ms: known?.duration_ms, totals };
+  const status = known?.status ?? "completed";
+  return { kind: "run", name, status, started_at, duration_ms: known?.duration_ms, totals };
 }

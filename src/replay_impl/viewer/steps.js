@@ -8,6 +8,9 @@ import { RowList } from "./row-list.js";
 import { StepTree } from "./step-tree.js";
 import { Waterfall } from "./waterfall.js";
 
+/** @import { RecordingView } from "./recording.js" */
+/** @import { StepNode } from "./step-tree.js" */
+
 const ROW_PIXELS = 22;
 const INDENT_PIXELS = 14;
 const DEEPEST_INDENT = 12;
@@ -16,18 +19,19 @@ const LATER_PAGES = 5000;
 const LIVE_MS = 500;
 const ZOOM = 2;
 
-export const stepsPanel = (view) => new Steps(view);
+export const stepsPanel = (/** @type {RecordingView} */ view) => new Steps(view);
 
 class Steps {
   tree = new StepTree();
   #loadedAt = 0;
+  /** @type {{steps: Wire.Step[], page: Wire.StepPage}} */
   #loaded = null;
   #revealed = 0;
   #runs;
   /** The key of the row that the keys act on. */
   #cursor = null;
 
-  constructor(view) {
+  constructor(/** @type {RecordingView} */ view) {
     this.view = view;
     this.list = new RowList({ role: "tree", "aria-label": "Steps" }, ROW_PIXELS, (index) => this.#row(index));
     this.waterfall = new Waterfall(() => this.list.render());
@@ -43,7 +47,8 @@ class Steps {
   }
 
   update() {
-    if (this.#loaded && this.#runs !== this.view.detail?.runs) this.#take(...this.#loaded);
+    if (this.#loaded && this.#runs !== this.view.detail?.runs)
+      this.#take(this.#loaded.steps, this.#loaded.page);
     this.#draw();
     this.#load();
   }
@@ -78,8 +83,8 @@ class Steps {
     await pause(Math.max(LIVE_MS, 3 * (performance.now() - began)));
   });
 
-  #take(steps, page) {
-    this.#loaded = [steps, page];
+  #take(/** @type {Wire.Step[]} */ steps, /** @type {Wire.StepPage & {isStart?: boolean}} */ page) {
+    this.#loaded = { steps, page };
     this.#runs = this.view.detail?.runs;
     this.tree.load(steps, page, this.#runs);
     const part = steps.length < page.total ? `${number(steps.length)} of ` : "";
@@ -145,7 +150,7 @@ class Steps {
     const hasFailed = step.status === "failed";
     const twisty = h("span.twisty", node.hasChildren && icon("right"));
     twisty.style.marginLeft = `${Math.min(node.depth, DEEPEST_INDENT) * INDENT_PIXELS}px`;
-    const onclick = ({ target, detail: clicks }) => {
+    const onclick = (/** @type {MouseEvent & {target: Node}} */ { target, detail: clicks }) => {
       if (node.hasChildren && twisty.contains(target)) this.#fold(node, !this.tree.isFolded(node));
       else if (clicks === 2) this.waterfall.zoomTo(node);
       else this.#pick(node);
@@ -183,7 +188,7 @@ class Steps {
     this.#draw();
   }
 
-  #pick(node) {
+  #pick(/** @type {StepNode} */ node) {
     this.#cursor = node.key;
     this.view.select(node.step.index ?? null, { reveal: true });
     this.list.show(this.tree.visible.length, this.tree.visible.indexOf(node));

@@ -1,6 +1,6 @@
 // One recording: its head, followed live, and the routes that read it.
 
-import { get, path, url } from "./api.js";
+import { get, isRefusal, path, url } from "./api.js";
 import { pause } from "./dom.js";
 
 const RETRY_MS = 1000;
@@ -10,6 +10,7 @@ const LONG_RECORDING = 5000;
 const FIRST_EVENTS = 500;
 
 export class Store {
+  /** @type {Map<string, {events?: Wire.EventSummary[], fetch?: Promise<unknown>}>} */
   #summaries = new Map();
   #drafts = new Map();
   #draftsAt = 0;
@@ -25,10 +26,22 @@ export class Store {
   }
 
   async readHead() {
+    /** @type {Wire.StreamHead} */
     this.head = await get(this.stream);
     this.last = Math.max(this.last, this.head.last_sequence);
   }
 
+  /** @returns {Promise<Wire.Verification>} */
+  verify() {
+    return get(`${this.stream}/verify`);
+  }
+
+  /** @returns {Promise<Wire.EventSummaryPage>} */
+  events(query) {
+    return get(`${this.route}/events`, query);
+  }
+
+  /** @returns {Promise<Wire.StepPage>} */
   steps(query) {
     return get(`${this.route}/steps`, { run: this.run, ...query });
   }
@@ -39,11 +52,15 @@ export class Store {
     return this.steps({ ...query, until: FIRST_EVENTS });
   }
 
+  /** @returns {Promise<Wire.Step>} */
   step(index) {
     return get(`${this.route}/steps/${index}`);
   }
 
-  /** The text so far of a call that began at event `first`. It is kept while `last` stays the same. */
+  /**
+   * The text so far of a call that began at event `first`. It is kept while `last` stays the same.
+   * @returns {Promise<Wire.CallDraft>}
+   */
   async draft(first, last) {
     if (last !== this.#draftsAt) this.#drafts = new Map();
     this.#draftsAt = last;
@@ -57,7 +74,10 @@ export class Store {
     return this.steps({ order: "start", content: false, limit: 1, ...query });
   }
 
-  /** The summary of the event at this index among those of a type, if it is at hand. */
+  /**
+   * The summary of the event at this index among those of a type, if it is at hand.
+   * @returns {Wire.EventSummary}
+   */
   peek(index, type = "") {
     return this.#summaries.get(pageKey(index, type))?.events?.[index % SUMMARIES];
   }
@@ -69,7 +89,7 @@ export class Store {
       const page = this.#summaries.get(key) ?? {};
       this.#summaries.set(key, page);
       if (this.#summaries.size > KEPT_PAGES) this.#summaries.delete(this.#summaries.keys().next().value);
-      page.fetch ??= get(`${this.route}/events`, {
+      page.fetch ??= this.events({
         type,
         offset: index - (index % SUMMARIES),
         limit: SUMMARIES,
@@ -85,11 +105,12 @@ export class Store {
   async follow(signal, onChange) {
     while (!this.head.closed && !signal.aborted) {
       try {
+        /** @type {Wire.StreamTicket} */
         const { ticket } = await get(`${this.stream}/ticket`);
         await this.#listen(ticket, signal, onChange);
         await this.readHead();
       } catch (error) {
-        if (error.status === 404) return onChange("deleted");
+        if (isRefusal(error, 404)) return onChange("deleted");
       }
       if (this.head.closed || signal.aborted) break;
       onChange("reconnecting");

@@ -1,158 +1,155 @@
-// The list's rows. A thread opens into its runs, and a conversation into its recordings.
+// The list's rows. A conversation opens into its turns.
 
 import { get, path } from "./api.js";
-import { el, h, pill } from "./dom.js";
-import { cost, counted, duration, firstLine, kindOf, moment, number } from "./format.js";
+import { bodyCells, el, followRow, h, headCells, pill } from "./dom.js";
+import { cost, counted, duration, firstLine, kindOf, moment, number, withoutMarks } from "./format.js";
 import { icon } from "./icons.js";
 import { isPicked, pick } from "./picks.js";
-import { listAddress, recordingAddress } from "./places.js";
+import { conversationAddress, recordingAddress } from "./places.js";
+import { scoreMarks } from "./scores.js";
 
-const SHOWN_RUNS = 100;
+const SHOWN_TURNS = 100;
+
+/** @type {import("./dom.js").Columns<Wire.RecordingRow>} */
 const COLUMNS = [
-  ["Status", "td", (row) => pill(row.status)],
+  ["Status", "td", (row) => [pill(row.status), scoreMarks(row.scores)]],
+  ["User", "td.wide.short", (row) => row.user && el("span", { title: row.user }, row.user)],
   ["Started", "td.wide", (row) => moment(row.started_at)],
-  ["Model", "td.wide.models", models],
-  ["Tokens", "td.wide.figure", (row) => number(row.tokens || undefined)],
+  ["Model", "td.wide.short.models", models],
+  ["Tokens", "td.wide.figure.models", (row) => number(row.tokens || undefined)],
   ["Duration", "td.wide.figure", (row) => duration(row.duration_ms)],
   ["Cost", "td.figure", cost],
 ];
 const opened = new Set();
+const rowOfBox = new WeakMap();
 
-function models({ models: names = [] }) {
+function models(/** @type {Wire.RecordingRow} */ { models: names = [], costliest_model }) {
   if (!names.length) return undefined;
-  return el(
-    "span",
-    { title: names.join(", ") },
-    names[0],
-    names.length > 1 && h("small", ` +${names.length - 1}`),
-  );
+  const others = names.length > 1 && h("small", ` +${names.length - 1}`);
+  return el("span", { title: names.join(", ") }, costliest_model ?? names[0], others);
 }
 
-/** With `grouped`, the rows of one conversation become one. `isPartial` says that other pages may have more. */
-export function table(recordings, { grouped, isPartial, onPick }) {
-  const groups = new Map();
-  for (const row of recordings) {
-    const key = grouped && row.conversation && !row.run_count ? `${row.api}/${row.conversation}` : row;
-    groups.set(key, [...(groups.get(key) ?? []), row]);
-  }
-  const bodies = [...groups.values()].map((rows) => {
-    if (rows.length > 1) return conversation(rows, isPartial, onPick);
-    return rows[0].run_count > 1 ? thread(rows[0], onPick) : h("tbody", line(rows[0], onPick));
-  });
-  const heads = COLUMNS.map(([name, cell]) => el(cell.replace("td", "th"), { scope: "col" }, name));
+export function table(/** @type {import("./list.js").Found} */ { recordings, conversations }, onPick) {
+  const single = (row) => h("tbody", line(row, onPick));
+  const bodies =
+    recordings?.map(single) ??
+    conversations.map((each) => (each.total.count > 1 ? conversation(each, onPick) : single(each.latest)));
   const first = [h("th.pick", h("span.unseen", "Pick or open")), el("th", { scope: "col" }, "Recording")];
-  return h("table.recordings", h("thead", h("tr", first, heads)), bodies);
+  const last = h("th.chat", h("span.unseen", "Conversation"));
+  return h("table.rows-table.recordings", h("thead", h("tr", first, headCells(COLUMNS), last)), bodies);
 }
 
-const cells = (row) => COLUMNS.map(([, cell, value]) => h(cell, value(row) ?? h("span.muted", "–")));
-
-function errorLine({ error, status }) {
-  return error && h(status === "failed" ? "small.problem" : "small.caution", firstLine(error.message));
+function cells(/** @type {Wire.RecordingRow} */ row) {
+  const label = "Read the conversation";
+  const href = conversationAddress(row.conversation, row);
+  const chat = row.conversation && el("a", { href, "aria-label": label, title: label }, icon("message"));
+  return [bodyCells(COLUMNS, row), h("td.chat", chat)];
 }
 
-function snippet(row) {
+/** What came of it: its error, or else its answer. */
+function outcome(/** @type {Wire.RecordingRow} */ { error, status, answer, hit }) {
+  const errorLine = error && hit?.kind !== "error" && firstLine(error.message);
+  if (status === "failed") return errorLine && h("small.problem", errorLine);
+  return [
+    answer && !hit && h("small.answer", withoutMarks(answer)),
+    errorLine && h("small.caution", errorLine),
+  ];
+}
+
+function snippet(/** @type {Wire.RecordingRow} */ row) {
+  if (!row.hit) return null;
   const parts = row.hit.parts.map(({ text, match }) => (match ? h("mark", text) : text));
   return el("a.snippet", { href: addressOf(row) }, h("span.tag", row.hit.kind), parts);
 }
 
-function addressOf(row) {
+function addressOf(/** @type {Wire.RecordingRow} */ row) {
   const { hit } = row;
   const isOwnName = hit?.kind === "name" && hit.sequence === row.first_sequence;
   if (!hit || isOwnName) return recordingAddress(row);
   return recordingAddress(row, { at: hit.sequence, find: hit.parts.find((part) => part.match)?.text });
 }
 
-function line(row, onPick, { nested = false } = {}) {
+function line(/** @type {Wire.RecordingRow} */ row, onPick, selector = "tr") {
   const label = `Pick ${row.name}, ${row.run ?? row.id}, to compare`;
   const box = el("input", { type: "checkbox", "aria-label": label, title: "Pick to compare" });
-  box.isPicked = () => isPicked(row);
-  box.checked = box.isPicked();
+  rowOfBox.set(box, row);
+  box.checked = isPicked(row);
   box.onchange = () => {
     pick(row, box.checked);
     onPick();
   };
-  const about = [kindOf(row.api), row.run_number && `run ${row.run_number}`].filter(Boolean).join(" · ");
-  const title = el(
-    "a",
-    { href: addressOf(row) },
-    h("b", row.name),
-    " ",
-    h("small", about, row.name !== row.id && [" · ", row.id]),
-  );
-  const onclick = ({ target }) => {
-    if (!target.closest("a, .pick") && getSelection().isCollapsed) title.click();
-  };
+  const title = row.question || row.name;
+  const isNameShown = row.question && !row.question.startsWith(row.name.replace(/…$/, ""));
+  const about = [
+    isNameShown ? row.name : kindOf(row.api),
+    row.run_number && `run ${row.run_number}`,
+    !row.question && row.name !== row.id && row.id,
+  ];
   return el(
-    nested ? "tr.nested" : "tr",
-    { onclick },
+    selector,
+    { onclick: followRow },
     h("td.pick", box),
     el(
-      "th",
+      "th.subject",
       { scope: "row" },
-      title,
-      row.hit?.kind !== "error" && errorLine(row),
-      row.hit && snippet(row),
+      el("a", { href: addressOf(row) }, h("b", title), " ", h("small", about.filter(Boolean).join(" · "))),
+      outcome(row),
+      snippet(row),
       row.incomplete && h("small.caution", row.incomplete),
     ),
     cells(row),
   );
 }
 
-function thread(row, onPick) {
-  const about = `${kindOf(row.api)} · ${counted(row.run_count, "run")} · ${row.id}`;
-  const title = el("a", { href: addressOf(row) }, h("b", row.name), " ", h("small", about));
-  const members = async () => (await get(path`api/v1/recordings/${row.api}/${row.id}`)).runs.toReversed();
-  return group(`${row.api}/${row.id}`, row, title, members, onPick);
-}
-
-function conversation(rows, isPartial, onPick) {
-  const [{ api, conversation: name, status, started_at }] = rows;
-  const sum = (field) => rows.reduce((total, row) => total + (row[field] ?? 0), 0);
-  const together = {
-    name,
-    status: rows.some((row) => row.status === "failed") ? "failed" : status,
-    started_at,
-    error: rows.find((row) => row.status === "failed")?.error,
-    models: [...new Set(rows.flatMap((row) => row.models))],
-    tokens: sum("tokens"),
-    duration_ms: sum("duration_ms"),
-    cost_usd: sum("cost_usd"),
-    estimated_cost_usd: sum("estimated_cost_usd"),
-  };
-  const about = `Conversation · ${counted(rows.length, kindOf(api).toLowerCase())}${isPartial ? " on this page" : ""}`;
-  const title = el("a", { href: listAddress({ conversation: name }) }, h("b", name), " ", h("small", about));
-  return group(`${api} in ${name}`, together, title, async () => rows, onPick);
-}
-
-function group(key, row, title, members, onPick) {
-  const toggle = el("button.quiet.square.twisty", { "aria-label": `Runs of ${row.name}` }, icon("right"));
-  const onclick = ({ target }) => target.closest("a") || draw(!opened.has(key));
-  const name = el("th", { scope: "row" }, title, errorLine(row), row.hit && snippet(row));
-  const head = el("tr", { onclick }, h("td.pick", toggle), name, cells(row));
+function conversation(
+  /** @type {Wire.ConversationSummary} */ { id, started_at, total, first, latest },
+  onPick,
+) {
+  const { tokens, cost_usd, estimated_cost_usd, unpriced_calls } = total;
+  const together = { ...latest, started_at, tokens, cost_usd, estimated_cost_usd, unpriced_calls };
+  const about = [counted(total.count, "turn"), total.failures > 0 && `${number(total.failures)} failed`, id];
+  const title = el(
+    "a",
+    { href: conversationAddress(id) },
+    h("b", first.question || first.name),
+    " ",
+    h("small", about.filter(Boolean).join(" · ")),
+  );
+  const toggle = el("button.quiet.square.twisty", { "aria-label": `Turns of ${id}` }, icon("right"));
+  toggle.onclick = () => draw(!opened.has(id));
+  const head = el(
+    "tr",
+    { onclick: followRow },
+    h("td.pick", toggle),
+    el("th.subject", { scope: "row" }, title, outcome(latest), snippet(latest)),
+    cells({ ...together, duration_ms: null, scores: [] }),
+  );
   const body = h("tbody", head);
-  const remark = (words) => h("tr.nested", h("td"), el("td", { colspan: COLUMNS.length + 1 }, words));
+  const remark = (words) => h("tr.nested", h("td"), el("td", { colspan: COLUMNS.length + 2 }, words));
+
+  async function turnLines() {
+    /** @type {Wire.ConversationTurns} */
+    const { turns, next_cursor } = await get(path`api/v1/conversations/${id}`, { limit: SHOWN_TURNS });
+    const lines = turns.map((turn) => line(turn.recording, onPick, "tr.nested"));
+    return next_cursor ? [...lines, remark("Open it for its later turns.")] : lines;
+  }
 
   async function draw(isOpen) {
-    toggle.ariaExpanded = isOpen;
-    if (isOpen) opened.add(key);
-    else opened.delete(key);
-    let lines = [];
-    try {
-      const rows = isOpen ? await members() : [];
-      lines = rows.slice(0, SHOWN_RUNS).map((each) => line(each, onPick, { nested: true }));
-      if (rows.length > SHOWN_RUNS) lines.push(remark(`Open it for its ${number(rows.length)} runs.`));
-    } catch (error) {
-      lines = [remark(h("span.problem", error.message))];
-    }
-    if (isOpen !== opened.has(key)) return;
+    toggle.ariaExpanded = String(isOpen);
+    if (isOpen) opened.add(id);
+    else opened.delete(id);
+    const lines = isOpen
+      ? await turnLines().catch((error) => [remark(h("span.problem", error.message))])
+      : [];
+    if (isOpen !== opened.has(id)) return;
     while (head.nextSibling) head.nextSibling.remove();
     body.append(...lines);
   }
-  draw(opened.has(key));
+  draw(opened.has(id));
   return body;
 }
 
 /** Sets each check box by what is picked now. */
 export function showPicks(element) {
-  for (const box of element.querySelectorAll(".pick input")) box.checked = box.isPicked();
+  for (const box of element.querySelectorAll(".pick input")) box.checked = isPicked(rowOfBox.get(box));
 }

@@ -7,18 +7,21 @@ import { counted } from "./format.js";
 import { formatted } from "./markdown.js";
 import { display } from "./plain.js";
 
+/** @import { RecordingView } from "./recording.js" */
+
 const PAGE = 20;
 const WINDOW = 60;
 const KEPT_PAGES = 12;
 const MARGIN = 300;
 const LIVE_MS = 100;
 
-export const transcriptPanel = (view) => new Transcript(view);
+export const transcriptPanel = (/** @type {RecordingView} */ view) => new Transcript(view);
 
 class Transcript {
   #start = 0;
   #total = 0;
   #hasMore = false;
+  /** @type {Map<number, Wire.StepPage>} */
   #pages = new Map();
   #pagesAt = 0;
   #cards = new Map();
@@ -26,7 +29,7 @@ class Transcript {
   #current = null;
   #scrollTop = 0;
 
-  constructor(view) {
+  constructor(/** @type {RecordingView} */ view) {
     this.view = view;
     this.store = view.store;
     this.before = h("div");
@@ -93,6 +96,7 @@ class Transcript {
     this.#pagesAt = this.store.last;
     const start = this.#start;
     const first = start - (start % PAGE);
+    /** @type {Wire.Step[]} */
     const steps = [];
     for (let offset = first; offset < start + WINDOW; offset += PAGE) {
       const page =
@@ -129,7 +133,7 @@ class Transcript {
   }
 
   /** A step that ended after this event had no outcome yet, and a call had only part of its text. */
-  async #asItStood(step, position) {
+  async #asItStood(/** @type {Wire.Step} */ step, position) {
     const isOpen = step.end_sequence == null && ["running", "unfinished"].includes(step.status);
     if (!isOpen && !(step.end_sequence > position)) return step;
     const { index, parent, has_children, kind, name, sequence, agent, model, inferred } = step;
@@ -203,7 +207,7 @@ class Transcript {
   }
 }
 
-function ending(outcome) {
+function ending(/** @type {Wire.StepPage} */ outcome) {
   if (!["completed", "failed", "cancelled"].includes(outcome?.status)) return null;
   return h("p.ending", { completed: "Completed", failed: "Failed", cancelled: "Cancelled" }[outcome.status]);
 }

@@ -3,6 +3,8 @@
 import { clamp, el, fill, h } from "./dom.js";
 import { number } from "./format.js";
 
+/** @typedef {{start: number, end: number}} Stretch */
+
 const SHORTEST_MS = 2;
 const TICK_PIXELS = 52;
 const DRAG_PIXELS = 4;
@@ -58,7 +60,7 @@ export class Waterfall {
     this.show(around - (share < 0 || share > 1 ? 0.5 : share) * width, width);
   }
 
-  zoomTo({ start, end }) {
+  zoomTo(/** @type {Stretch} */ { start, end }) {
     const margin = Math.max((end - start) * 0.05, 1);
     this.show(start - margin, end - start + 2 * margin);
   }
@@ -73,7 +75,7 @@ export class Waterfall {
     event.preventDefault();
   }
 
-  bar({ start, end }, look) {
+  bar(/** @type {Stretch} */ { start, end }, look) {
     const left = (start - this.from) / this.width;
     const right = (end - this.from) / this.width;
     if (right < 0 || left > 1) return null;

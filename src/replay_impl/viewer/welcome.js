@@ -4,7 +4,7 @@ import { asValue, data } from "./content.js";
 import { el, h } from "./dom.js";
 
 export function welcome() {
-  const server = new URL(".", location).href.replace(/\/$/, "");
+  const server = new URL(".", location.href).href.replace(/\/$/, "");
   const way = (title, words, ...lines) =>
     h("li", h("h3", title), h("p", words), data(asValue(lines.join("\n"))));
   const event = { sessionId: "hello", agentId: "my-agent", eventType: "session_started", payload: {} };
