@@ -4,6 +4,9 @@
 import path from "node:path";
 import ts from "typescript";
 
+// A caught error, and the target of an event.
+const NEVER_ANSWERS = ["error", "target"];
+
 const configFile = path.resolve("tests/viewer/tsconfig.json");
 const config = ts.getParsedCommandLineOfConfigFile(configFile, {}, { ...ts.sys });
 const program = ts.createProgram(config.fileNames, config.options);
@@ -28,6 +31,7 @@ function readOf(node) {
 }
 
 function isUntyped(value) {
+  if (NEVER_ANSWERS.includes(value.getText())) return false;
   const parameter = ts.isObjectBindingPattern(value) && ts.isParameter(value.parent) && value.parent;
   // With no annotation and no context, the type of a parameter is made up from its own pattern.
   if (parameter && !ts.getJSDocType(parameter) && !checker.getContextualType(parameter.parent)) return true;

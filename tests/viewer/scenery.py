@@ -8,6 +8,7 @@ import time
 import zlib
 from dataclasses import dataclass, field
 
+from examples import support_week
 from tests.support import threads, traces
 
 PROMPT = (
@@ -221,6 +222,11 @@ def conversation(client, now):
         start = (now - 1500 - (2 - number) * 30_000) * 1000
         stamped = [event | {"timestamp": int(start) + 420 * index} for index, event in enumerate(events)]
         threads.record(client, stamped, "returns")
+
+
+def send_week(client, runs):
+    for body in support_week.requests(runs):
+        client.post("/v1/traces", body, 200, traces.PROTOBUF)
 
 
 def fill(client, jobs=260):

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER
 from tests.support.client import Client
@@ -18,13 +18,36 @@ LOOKS = {
     "narrow": {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True},
     "dark": {"viewport": {"width": 1440, "height": 810}, "color_scheme": "dark"},
 }
-IN_DOCS = {"steps-wide": "viewer", "list-wide": "viewer-list", "compare-wide": "viewer-compare"}
+IN_DOCS = {"steps-wide": "viewer"} | {
+    f"{name}-wide": f"viewer-{name}" for name in ("list", "compare", "changes")
+}
+OF_THE_WEEK = (
+    "list",
+    "grouped",
+    "split",
+    "filter",
+    "failures",
+    "slow",
+    "changes",
+    "conversation",
+    "retrieval",
+)
+OF_THE_DEMO = (*OF_THE_WEEK, "events", "workflow", "session", "execution")
 
 
 def views(good, bad):
     """Each view's address, and what to click there."""
     return {
-        "list": ("", ".twisty"),
+        "list": ("", None),
+        "grouped": ("?group=yes", ".twisty"),
+        "split": ("?split=model", ".chart.good button >> nth=-2"),
+        "filter": ("", ".picker summary"),
+        "failures": ("failures", None),
+        "slow": ("steps?step_name=lookup_order", None),
+        "changes": ("changes", None),
+        "conversation": ("?group=yes", "tr:has(.twisty) a"),
+        "retrieval": ("steps?step_name=write_answer", "tbody a"),
+        "test": (f"traces/{good}", "text=Save as test"),
         "search": ("?q=refund", None),
         "transcript": (f"traces/{good}", None),
         "steps": (f"traces/{bad}", "text=Go to the step"),
@@ -43,8 +66,8 @@ def show(page, client, place, click):
     visit(page, client, place)
     if click:
         page.locator(click).first.click()
-    page.locator("main :is(.results, .main)").wait_for()
-    page.locator(".loading").first.wait_for(state="detached")
+    page.locator("main :is(.results, .main)").first.wait_for()
+    expect(page.locator(".loading")).to_have_count(0, timeout=90_000)
 
 
 def main():
@@ -62,9 +85,8 @@ def main():
         shown = views(*scenery.fill(client))
         indexed(client)
         examples = Client(server, LOCAL_TENANT, checked=False, user=LOCAL_USER)
-        owners = {"empty": Client(server)} | dict.fromkeys(
-            ("events", "workflow", "session", "execution"), examples
-        )
+        owners = {"empty": Client(server)} | dict.fromkeys(OF_THE_DEMO, examples)
+        indexed(examples)
         browser = launch(playwright)
         for look, options in LOOKS.items():
             page = browser.new_page(**options)
@@ -77,6 +99,7 @@ def main():
                 page.wait_for_timeout(1500)
                 picture = arguments.folder / f"{name}-{look}.png"
                 page.screenshot(path=picture)
+                page.keyboard.press("Escape")
                 if arguments.docs and picture.stem in IN_DOCS:
                     shutil.copy(picture, ROOT / "docs" / f"{IN_DOCS[picture.stem]}.png")
             page.close()

@@ -62,17 +62,18 @@ def test_the_chart_filters_and_the_filters_survive_going_back(page, client):
     send_days(client)
     visit(page, client)
     names = page.locator("tbody th b")
-    expect(names).to_have_text(["chat-7", "support_agent", "support_agent"])
-    expect(page.locator(".chart strong")).to_have_text(["4", "1", "≈$0.0472"])
-    page.get_by_role("button", name="Runs of chat-7").click()
-    expect(names).to_have_text(["chat-7", "turn 2", "turn 1", "support_agent", "support_agent"])
+    expect(names).to_have_text(["turn 2", "turn 1", scenery.QUESTION, scenery.QUESTION])
+    expect(page.locator(".chart strong")).to_have_text(["4", "1", "≈$0.0472", "2.0 s"])
+    page.get_by_label("Group by conversation").check()
+    page.get_by_role("button", name="Turns of chat-7").click()
+    expect(names).to_have_text(["turn 1", "turn 1", "turn 2", scenery.QUESTION, scenery.QUESTION])
 
     page.get_by_label("Sort").select_option(label="Slowest")
     expect(page.locator("tbody tr")).to_contain_text(["12.4 s", "9.6 s", "2.0 s", "1.0 s"])
     page.get_by_role("button", name=re.compile("4 May.*: 1 failure")).click()
     failure = [re.compile(rf"{scenery.ERROR}failed.*gpt-4o \+110,7949.6 s≈\$0.0194")]
     expect(page.locator("tbody tr")).to_have_text(failure)
-    expect(page.locator(".chart strong")).to_have_text(["1", "1", "≈$0.0194"])
+    expect(page.locator(".chart strong")).to_have_text(["1", "1", "≈$0.0194", "9.6 s"])
 
     names.click()
     expect(page.get_by_role("region", name="Error")).to_be_visible()
@@ -101,8 +102,8 @@ def test_a_thread_opens_into_its_runs_and_two_are_compared_at_their_first_differ
         last = threads.tool_call(name, "Oslo", f"It brings {weather} today")
         threads.record(client, threads.run(*same, *last, thread="a/b?", name=name), "a%2Fb%3F")
     indexed(client)
-    visit(page, client)
-    page.get_by_role("button", name="Runs of").click()
+    visit(page, client, "?group=yes")
+    page.get_by_role("button", name="Turns of").click()
     page.get_by_role("checkbox", name="tuesday").check()
     page.get_by_role("checkbox", name="monday").check()
     page.get_by_role("link", name="Compare").click()
@@ -118,6 +119,7 @@ def test_the_demos_link_signs_in_and_leaves_no_token_in_an_address(page, demo):
     [link] = [line.strip() for line in demo.output.splitlines() if "#token=" in line]
     page.goto("about:blank")
     page.goto(link)
+    page.get_by_label("Kind").select_option("executions")
     expect(page.locator("tbody tr", has_text="customs-check")).to_contain_text(
         re.compile(r"504.*10.0 s\$0.0246")
     )

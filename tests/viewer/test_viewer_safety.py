@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from urllib.parse import quote
 
 from playwright.sync_api import expect
 
@@ -14,7 +15,7 @@ from tests.support.node import installed, needs_node
 from tests.support.workflows import frame, record
 from tests.viewer import scenery
 from tests.viewer.browser import indexed, visit
-from tests.viewer.screenshots import show, views
+from tests.viewer.screenshots import OF_THE_WEEK, show, views
 
 MARKUP = (
     '<img src=/planted onerror="document.title=1"><b id=planted>bold</b> ![x](/planted) [x](javascript:1)'
@@ -106,9 +107,23 @@ def test_markup_in_any_field_shows_as_text(page, client):
         assert page.locator("#planted, main img[src*=planted], .failure").count() == 0
         assert page.locator("main a:not([href^='#'], [href^='http'])").count() == 0
 
-    for place in ("", "?q=planted", f"compare?before=sessions/x&after=traces/{spans.id}"):
+    client.post(
+        f"/api/v1/recordings/traces/{spans.id}/scores", {"name": "<b>", "label": MARKUP, "comment": MARKUP}
+    )
+    places = [
+        "",
+        "?q=planted",
+        "?group=yes&split=user",
+        "failures",
+        "steps",
+        f"conversation/{quote(MARKUP, '')}",
+    ]
+    for place in (*places, f"compare?before=sessions/x&after=traces/{spans.id}"):
         visit(page, client, place)
         require_text("main")
+    visit(page, client)
+    page.locator(".picker summary").click()
+    require_text(".value-groups")
     for place in (f"traces/{spans.id}", "executions/x", "sessions/x", "runs/x", "threads/x", "workflows/x"):
         visit(page, client, f"{place}?tab=events&step=2")
         require_text(".panel")
@@ -163,15 +178,18 @@ def test_axe_finds_nothing_in_any_view(page, demo, client):
     page.keyboard.press("?")
     require_clean("shortcuts")
     page.keyboard.press("Escape")
-    for name in ("list", "search", "transcript", "steps", "model", "compare", "thread"):
+    for name in ("search", "transcript", "steps", "model", "compare", "thread", "test"):
         show(page, client, *shown[name])
         require_clean(name)
-    for name in ("events", "session"):
-        show(page, Client(demo, LOCAL_TENANT, user=LOCAL_USER), *shown[name])
+    page.keyboard.press("Escape")
+    examples = Client(demo, LOCAL_TENANT, user=LOCAL_USER)
+    indexed(examples)
+    for name in ("events", "session", *OF_THE_WEEK):
+        show(page, examples, *shown[name])
         require_clean(name)
     page.set_viewport_size({"width": 390, "height": 800})
-    for name in ("list", "steps", "compare"):
-        show(page, client, *shown[name])
+    for name in ("steps", "compare", "list", "failures", "slow", "changes", "conversation"):
+        show(page, examples if name in OF_THE_WEEK else client, *shown[name])
         assert violations() == [], f"{name}, narrow"
         assert page.locator("main").evaluate("main => main.scrollWidth <= main.clientWidth"), name
     page.get_by_role("button", name="Sign out").click()
