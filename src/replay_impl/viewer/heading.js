@@ -8,7 +8,7 @@ import { failureBanner } from "./failure.js";
 import { duration, kindOf, labelledCost, moment, number } from "./format.js";
 import { saveButtons } from "./export.js";
 import { pick, setPicks } from "./picks.js";
-import { compareAddress, conversationAddress, lastList, recordingAddress } from "./places.js";
+import { compareAddress, conversationAddress, conversationOf, lastList, recordingAddress } from "./places.js";
 import { review } from "./scores.js";
 
 /** @import { RecordingView } from "./recording.js" */
@@ -141,7 +141,8 @@ function runPicker(/** @type {Store} */ store, /** @type {Wire.RecordingRow[]} *
 }
 
 function compareLinks(/** @type {RecordingView} */ view) {
-  const { last_good, last_good_shares, runs, conversation } = view.detail;
+  const { last_good, last_good_shares, runs } = view.detail;
+  const conversation = conversationOf(view.detail);
   // The last good run is a single run, so it is held against the thread's last and not the whole.
   const own = { ...view.store, run: view.store.run ?? runs.at(-1)?.run };
   const pickThis = () => {

@@ -22,6 +22,10 @@ export function readAddress() {
 
 export const listAddress = (filters) => url("#/", filters);
 
+/** A thread is a conversation by itself. */
+export const conversationOf = (/** @type {Wire.RecordingRow} */ row) =>
+  row.run || row.run_count ? row.id : row.conversation;
+
 /** With `turn`, the chat opens at that recording. */
 export const conversationAddress = (id, /** @type {Place} */ turn = null) =>
   url(`#/conversation/${encodeURIComponent(id)}`, { turn: turn && (turn.run ?? turn.id) });

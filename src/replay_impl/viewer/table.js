@@ -5,7 +5,7 @@ import { bodyCells, el, followRow, h, headCells, pill } from "./dom.js";
 import { cost, counted, duration, firstLine, kindOf, moment, number, withoutMarks } from "./format.js";
 import { icon } from "./icons.js";
 import { isPicked, pick } from "./picks.js";
-import { conversationAddress, recordingAddress } from "./places.js";
+import { conversationAddress, conversationOf, recordingAddress } from "./places.js";
 import { scoreMarks } from "./scores.js";
 
 const SHOWN_TURNS = 100;
@@ -41,8 +41,8 @@ export function table(/** @type {import("./list.js").Found} */ { recordings, con
 
 function cells(/** @type {Wire.RecordingRow} */ row) {
   const label = "Read the conversation";
-  const href = conversationAddress(row.conversation, row);
-  const chat = row.conversation && el("a", { href, "aria-label": label, title: label }, icon("message"));
+  const href = conversationAddress(conversationOf(row), row);
+  const chat = conversationOf(row) && el("a", { href, "aria-label": label, title: label }, icon("message"));
   return [bodyCells(COLUMNS, row), h("td.chat", chat)];
 }
 
