@@ -19,11 +19,21 @@ function walk(node, visit) {
   ts.forEachChild(node, (child) => walk(child, visit));
 }
 
+// The fields of the types that the viewer names, and of those inside them. A Set's loop sees what is added.
+const declared = new Map(contracts.statements.map((statement) => [statement.name?.text, statement]));
+const reached = new Set(files.flatMap((file) => file.text.match(/(?<=\bWire\.)\w+/g) ?? []));
 const fields = new Set();
-walk(contracts, (node) => ts.isPropertySignature(node) && fields.add(node.name.text));
+for (const name of reached) {
+  if (!declared.has(name)) continue;
+  walk(declared.get(name), (node) => {
+    if (ts.isPropertySignature(node)) fields.add(node.name.text);
+    if (ts.isIdentifier(node) && !ts.isPropertySignature(node.parent)) reached.add(node.text);
+  });
+}
 
 /** For `a.b` and `{b} = a`, the value that is read from and the name. */
 function readOf(node) {
+  if (ts.isCallExpression(node.parent ?? node) && node.parent.expression === node) return [];
   if (ts.isPropertyAccessExpression(node)) return [node.expression, node.name.text];
   if (ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent))
     return [node.parent, (node.propertyName ?? node.name).text];

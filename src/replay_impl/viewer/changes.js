@@ -145,7 +145,11 @@ function cause(/** @type {Wire.ComparedStep} */ step) {
     added: () => "The step is new.",
     removed: () => "The step is gone.",
   };
-  return [h("b", nameOf(step)), ` makes ${percent(step.share)} of the change. `, reasons[step.driver]?.()];
+  return [
+    h("b", nameOf(step)),
+    ` makes ${step.share >= 1 ? "all" : percent(step.share)} of the change. `,
+    reasons[step.driver]?.(),
+  ];
 }
 
 /** @returns {import("./dom.js").Columns<Wire.ComparedStep>} */

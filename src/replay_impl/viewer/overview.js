@@ -4,7 +4,7 @@ import { get, url } from "./api.js";
 import { dayChart, dayRange } from "./chart.js";
 import { chooser, el, h, latest, refill, simpleTable } from "./dom.js";
 import { groupings, keeping, narrowingOf, queryOf, timeZone } from "./filters.js";
-import { costText, counted, dollars, duration, number, percent, wholeCost } from "./format.js";
+import { capitalized, costText, counted, dollars, duration, number, percent, wholeCost } from "./format.js";
 import { listAddress } from "./places.js";
 
 /** @typedef {import("./filters.js").Filters} Filters */
@@ -72,7 +72,13 @@ const MEASURES = [
     figure: (sums) => duration(sums.duration_p50_ms) ?? "–",
     words: (sums) =>
       `median ${exactly(sums.duration_p50_ms)}, 95th percentile ${exactly(sums.duration_p95_ms)}`,
-    remark: (sums) => sums.duration_p95_ms != null && `median; 95% within ${duration(sums.duration_p95_ms)}`,
+    remark: (sums) =>
+      sums.duration_p95_ms != null && [
+        h("span.swatch.line-0"),
+        "median ",
+        h("span.swatch.line-1"),
+        `95% within ${duration(sums.duration_p95_ms)}`,
+      ],
   },
 ];
 
@@ -200,7 +206,7 @@ function groupTable(/** @type {Wire.RecordingStats} */ { groups }, all, /** @typ
   };
   /** @type {import("./dom.js").Columns<Wire.RecordingGroup>} */
   const columns = [
-    [filters.split, "th.subject", (group) => title(group.value)],
+    [capitalized(filters.split), "th.subject", (group) => title(group.value)],
     ["Runs", "td.figure", (group) => number(group.count)],
     ["Failures", "td.figure.wide", (group) => number(group.failures)],
     ["Median", "td.figure.wide", (group) => duration(group.duration_p50_ms)],

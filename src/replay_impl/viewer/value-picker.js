@@ -5,8 +5,11 @@ import { capitalized, number } from "./format.js";
 import { icon } from "./icons.js";
 
 const TYPING_MS = 250;
-const FIRST_NAMES = ["environment", "release", "service", "tag"];
+const FIRST_NAMES = ["environment", "release", "tag", "service"];
 const OFFERED_FIELDS = ["user", "model", "tool", "name"];
+
+const named = (/** @type {string[]} */ names, /** @type {Wire.AttributeValues[]} */ known) =>
+  names.flatMap((name) => known.filter((each) => each.name === name));
 
 /**
  * @param {(containing: string) => Promise<Wire.AttributeList>} ask
@@ -42,10 +45,10 @@ export function valuePicker(ask, onPick, signal) {
   const load = latest(async () => {
     try {
       const { attributes, fields, scores, complete, counted } = await ask(input.value);
-      const usual = attributes.filter(({ name }) => FIRST_NAMES.includes(name));
+      const usual = named(FIRST_NAMES, attributes);
       const drawn = [
         ...usual.map((each) => group("attribute", each)),
-        ...fields.filter(({ name }) => OFFERED_FIELDS.includes(name)).map((each) => group("field", each)),
+        ...named(OFFERED_FIELDS, fields).map((each) => group("field", each)),
         ...scores.map((each) => group("score", each)),
         ...attributes.filter((each) => !usual.includes(each)).map((each) => group("attribute", each)),
       ].filter(Boolean);
