@@ -205,8 +205,8 @@ def test_a_step_shows_its_documents_offered_tools_and_arithmetic(page, client):
     expect(details).to_contain_text(re.compile(f"temperature: 0.2.*{support_week.TOOLS['check_stock']}"))
     details.get_by_text("How the cost is estimated").click()
     expect(details.locator(".arithmetic")).to_contain_text(
-        f"{run.steps[2].tokens_out} output tokens × $0.6 / 1,000,000"
-    )  # noqa: RUF001
+        f"{run.steps[2].tokens_out} output tokens \N{MULTIPLICATION SIGN} $0.6 / 1,000,000"
+    )
 
 
 def test_save_as_test_gives_a_file_that_the_line_shown_can_play(page, client, tmp_path):
