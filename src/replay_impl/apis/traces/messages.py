@@ -135,6 +135,8 @@ def read_request(given: Any, repeats: Repeats | None = None) -> list[Message]:
 def read_response(given: Any) -> list[Message]:
     """The messages of a model's response, or what stands for one."""
     value = parsed(given)
+    if isinstance(value, list) and len(value) == 1 and Fields(value[0]).text("object") == "response":
+        [value] = value  # OpenAI Agents records a streamed chat completion so.
     response = Fields(value)
     choices = response.items("choices", "candidates", "generations")
     if not choices and isinstance(value, list) and value and all(map(_is_choice, value)):
