@@ -12,6 +12,7 @@ from replay_impl.apis.runs.events import is_known
 from replay_impl.base import clock
 from replay_impl.ledger import Stream
 from replay_impl.neutral import facts
+from replay_impl.neutral._attributes import attributes_in
 from replay_impl.neutral.facts import Fact, Place, Status
 from replay_impl.neutral.translation import Translation
 
@@ -55,6 +56,12 @@ class RunTranslation(Translation[wire.RunEvent]):
     def name_of(cls, stream: Stream) -> str:
         return attributes_of(stream.listing)["place"]["configuration_id"]
 
+    @classmethod
+    @override
+    def context_of(cls, stream: Stream) -> facts.Context:
+        workspace = attributes_of(stream.listing)["place"]["workspace_id"]
+        return facts.Context(user=stream.listing.owner, attributes=attributes_in({"workspace_id": workspace}))
+
     @override
     def time_of(self, event: wire.RunEvent) -> int | None:
         created_at = event.get("created_at")
@@ -78,12 +85,15 @@ class RunTranslation(Translation[wire.RunEvent]):
                 yield self._failure(event["payload"])
             case "run.completed":
                 yield from self._end(event["payload"])
+            case "run.queued" | "run.started":
+                state = event["payload"]
+                yield self._note(event)
+                stated = {"mode": state.get("mode"), "engine_version": state.get("engine_version")}
+                yield facts.Context(attributes=attributes_in(stated))
             case (
-                "run.queued"
-                | "build.created"
+                "build.created"
                 | "build.started"
                 | "build.completed"
-                | "run.started"
                 | "console.line"
                 | "run.validation.issue"
                 | "run.table.summary"
