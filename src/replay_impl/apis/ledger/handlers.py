@@ -16,6 +16,7 @@ from replay_impl.base._turns import Turns
 from replay_impl.base.encoded import all_stored
 from replay_impl.base.problems import Problem
 from replay_impl.ledger import Slice, Stream, StreamKey, StreamQuery, archive
+from replay_impl.recording._companions import with_scores
 from replay_impl.recording.audit import Findings
 from replay_impl.server.call import Call
 from replay_impl.server.json_bodies import json_body, json_list
@@ -125,7 +126,8 @@ class LedgerHandlers(LedgerStubs[Call]):
             yield stream
 
         filename = re.sub(r"[/\\]", "_", f"{api}-{id}.ndjson")
-        lines = Streamed(archive.export(self._ledger, just_it()), NDJSON, download_headers(filename))
+        streams = with_scores(self._ledger, just_it())
+        lines = Streamed(archive.export(self._ledger, streams), NDJSON, download_headers(filename))
         return cast("NdjsonResponse[wire.ExportLine]", lines)
 
     async def _quote_tombstone(self, key: StreamKey) -> None:

@@ -1,6 +1,6 @@
 """How thread events are recorded, and what the ledger's listing and marks say of them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from replay_contracts import wire
@@ -13,6 +13,7 @@ from replay_impl.apis.threads.messages import Recorded, as_recorded
 from replay_impl.apis.threads.runs import is_agents_start
 from replay_impl.base.problems import EventProblem, Problem, brief, not_found
 from replay_impl.ledger import Change, Current, Listing, StreamKey, Write
+from replay_impl.recording._users import users_among
 from replay_impl.recording.derivation import Carried, Derivation
 from replay_impl.recording.leases import DRIVEN, lease_of
 from replay_impl.recording.schemas import UnionCheck
@@ -110,6 +111,11 @@ class Threads(Vocabulary[wire.RecordedThreadEvent]):
     def stream_id(self, value: wire.RecordedThreadEvent) -> str | None:
         event = known_event(value)
         return None if event is None else event.get("threadId")
+
+    def users_in(self, value: wire.RecordedThreadEvent) -> Iterable[str]:
+        event = known_event(value)
+        given = event.get("input") if event and event["type"] == "RUN_STARTED" else None
+        return [*super().users_in(value), *users_among(given.get("forwardedProps") if given else None)]
 
     def event_id(self, value: wire.RecordedThreadEvent) -> str | None:
         event = known_event(value)
