@@ -1,11 +1,14 @@
 """Starts a folder of contracts: as a copy of Replay's, or with a small new API."""
 
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
 
 from replay_contract_tools._document import ContractError, is_usable_name
+from replay_contract_tools._generate import changes
+from replay_contract_tools._loading import load_contracts
 from replay_contract_tools._sources import Part, follow, load, whole
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -54,6 +57,11 @@ def starter_files(name: str) -> dict[str, str]:
         for placeholder, word in words.items():
             text = text.replace(placeholder, word)
         files[path.replace("NAME", name)] = text
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        write_new(folder, files)
+        for file, content in changes(load_contracts(folder), folder, f"{name}_contracts").items():
+            files[file.relative_to(folder).as_posix()] = (content or b"").decode()
     return files
 
 

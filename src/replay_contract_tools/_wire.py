@@ -40,16 +40,14 @@ def wire_modules(document: Json, homes: Mapping[str, str]) -> dict[str, str]:
     After a change to a field, mypy then checks only the code that uses this API's types.
     """
     types = _WireTypes(document)
-    home_of = {name: homes.get(owner, "") for name, owner in types.owners.items()}
+    home_of = _without_circles(
+        {name: homes.get(owner, "") for name, owner in types.owners.items()}, types.uses
+    )
     names = defaultdict(list)
     imports: dict[str, set[str]] = defaultdict(set)
     for name in types.definitions:
         names[home_of[name]].append(name)
         imports[home_of[name]] |= {used for used in types.uses[name] if home_of[used] != home_of[name]}
-    try:
-        TopologicalSorter({home: {home_of[name] for name in imports[home]} for home in names}).prepare()
-    except CycleError:
-        names.clear()
     if len(names) < 2:
         return {"wire.py": wire_source(document)}
 
@@ -63,6 +61,21 @@ def wire_modules(document: Json, homes: Mapping[str, str]) -> dict[str, str]:
     every = sorted(types.definitions)
     offered = f"__all__ = {['DateTime', *every]}\n"
     return modules | {"wire.py": SUMMARY + PRELUDE.format(imports=importing(every)) + offered}
+
+
+def _without_circles(home_of: dict[str, str], uses: Mapping[str, set[str]]) -> dict[str, str]:
+    """APIs that use each other's types share one module."""
+    while True:
+        imports: dict[str, list[str]] = defaultdict(list)
+        for name, home in home_of.items():
+            imports[home] += sorted({home_of[used] for used in uses.get(name, ())} - {home})
+        try:
+            TopologicalSorter(imports).prepare()
+        except CycleError as error:
+            circle = error.args[1]
+            home_of = {name: min(circle) if home in circle else home for name, home in home_of.items()}
+        else:
+            return home_of
 
 
 class _WireTypes:

@@ -35,22 +35,22 @@ def init(
 ) -> None:
     """Copy the sources of Replay's contracts to change them, or start a new API."""
     with _refusing():
-        from replay_contract_tools import _generate, _init
+        from replay_contract_tools import _init
 
         if api and new is not None:
             raise ContractError("pass --api or --new, not both")
         files = _init.copied_files(api or []) if new is None else _init.starter_files(new)
         _init.write_new(folder, files)
-        where = shlex.quote(str(folder))
-        if new is None:
-            apis = sorted(Path(name).stem for name in files if name.startswith("openapi/"))
-            _say(f"Copied {len(files)} files to {folder}. Its openapi/ has {', '.join(apis)}.")
-            _say(f"After a change: replay contracts generate {where} -o generated")
-            return
-        _generate.apply(_generate.changes(load(folder), folder, f"{new}_contracts"))
-        for name in (*files, f"{new}_contracts/"):
-            _say(f"wrote {folder / name}")
-        _say(f"After a change: replay contracts generate {where} -o {where} --package {new}_contracts")
+    where = shlex.quote(str(folder))
+    if new is None:
+        apis = sorted(Path(name).stem for name in files if name.startswith("openapi/"))
+        _say(f"Copied {len(files)} files to {folder}. Its openapi/ has {', '.join(apis)}.")
+        _say(f"After a change: replay contracts generate {where} -o generated")
+        return
+    package = f"{new}_contracts"
+    for name in dict.fromkeys(package if name.startswith(f"{package}/") else name for name in files):
+        _say(f"wrote {folder / name}")
+    _say(f"After a change: replay contracts generate {where} -o {where} --package {package}")
 
 
 @app.command()

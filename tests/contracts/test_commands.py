@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from replay_contract_tools import load
 from replay_contract_tools.cli import app
+from replay_contracts import wire
 from replay_contracts.documents import document
 
 STEP, PARTS = "step.recorded.json", "common/parts.json"
@@ -40,6 +41,12 @@ def edit(folder, name, *replacements):
 
 def test_one_api_alone_has_the_document_that_the_server_has(versions):
     assert load(versions / "old").apis == {"executions": document("executions")}
+
+
+def test_each_apis_types_have_a_module_of_their_own():
+    """Else a change to any field has mypy check every API again."""
+    events = (wire.StepRecordedEvent, wire.AgUiRunStarted, wire.FinalFrame, wire.SessionLlmCallEvent)
+    assert len({event.__module__ for event in events}) == len(events)
 
 
 def test_nothing_of_the_user_is_replaced(versions):

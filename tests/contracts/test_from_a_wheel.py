@@ -26,6 +26,7 @@ def commands(tools):  # noqa: F811
 def test_the_page_runs(commands, tmp_path, page):
     variables = {
         "PATH": f"{commands}:{os.defpath}",
+        "VIRTUAL_ENV": commands.parent,
         "XDG_CACHE_HOME": tmp_path / "cache",
         "UV_CACHE_DIR": run(UV, "cache", "dir", cwd=tmp_path).strip(),
     }
@@ -35,8 +36,8 @@ def test_the_page_runs(commands, tmp_path, page):
             (tmp_path / block.file_name).write_text(block.code)
             continue
         for command in commands_of(block) if not block.code.startswith("pip ") else ():
-            code = command.text.replace("8090", port)
-            script = f"exec 2>&1; (trap 'kill $! 2>/dev/null' ERR; set -e\n{code}\n); echo $?"
+            code = command.text.replace("8090", port).replace("pip install", "uv pip install")
+            script = f"exec 2>&1; (trap 'kill $! 2>/dev/null || true' ERR; set -e\n{code}\n); echo $?"
             *printed, status = run("bash", "-c", script, cwd=tmp_path, **variables).splitlines()
             assert int(status) == command.status, printed
             assert matches(command.output.replace("8090", port), "\n".join(printed)), printed
@@ -49,7 +50,7 @@ def test_a_copy_of_the_contracts_gives_the_package_of_the_wheel(commands, tmp_pa
     [installed] = commands.parent.glob("lib/*/site-packages/replay_contracts")
     package = tmp_path / "out/replay_contracts"
     files = [file for file in package.rglob("*.*") if "__pycache__" not in file.parts]
-    assert len(files) > 40
+    assert package / "_wire/threads.py" in files
     for file in files:
         assert file.read_bytes() == (installed / file.relative_to(package)).read_bytes(), file
     assert {"runs.json", "runs-3.0.json", "replay-3.0.json"} <= set(os.listdir(installed / "openapi"))
