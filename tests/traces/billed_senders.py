@@ -1,18 +1,24 @@
 """Runs each real sender against the models that keep bills, and holds Replay's numbers to those bills."""
 
 import json
+import lzma
 import os
 import shutil
 import subprocess
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from tests.support.mock_model import ANSWER
+from tests.support.server import ROOT
 from tests.support.snippets import SET_UP, snippets
-from tests.support.traces import stored_events, trace_ids
+from tests.support.traces import trace_ids
 from tests.traces.billing_models import Bill, added, billing_models
 
 PROGRAMS = Path(__file__).with_name("programs")
+CAPTURES = Path(__file__).with_name("billed_senders.json.xz")
+PAGE = ROOT / "docs" / "reference" / "senders.md"
+TABLE_HEAD = "| Sender | Package | OpenAI | Anthropic | Gemini |"
 ALL = ("openai", "anthropic", "gemini")
 SDKS = "openai anthropic google-genai"
 NODE = "zod @opentelemetry/sdk-trace-node @opentelemetry/exporter-trace-otlp-http"
@@ -42,9 +48,12 @@ class Sender(NamedTuple):
     program: str
     environment: str
     package: str
-    """Whose version the table shows. `{}` stands for the provider."""
+    """Whose version the table shows."""
     providers: tuple[str, ...] = ALL
     tools: tuple[str, ...] = ("tide_table",)
+
+    def name_with(self, provider):
+        return f"{self.title}, {provider}"
 
     @property
     def is_node(self):
@@ -58,7 +67,9 @@ SENDERS = [
     Sender(
         "LangChain with OpenInference", "langchain_alone", "oi", "openinference-instrumentation-langchain"
     ),
-    Sender("The same, inside your own span", "langchain", "oi", "langchain", ("anthropic",)),
+    Sender(
+        "LangChain with OpenInference, in a span of your own", "langchain", "oi", "langchain", ("anthropic",)
+    ),
     Sender("LangChain with Langfuse", "langfuse_langchain", "oi", "langfuse"),
     Sender("LangChain with LangSmith", "langsmith", "oi", "langsmith"),
     Sender("Langfuse", "langfuse", "oi", "langfuse", ("openai",)),
@@ -86,6 +97,14 @@ SENDERS = [
     Sender("Vercel AI SDK 5", "vercel5", "ai5", "ai"),
     Sender("Vercel AI SDK 7", "vercel7", "ai7", "ai"),
 ]
+
+
+# What is nowhere in these senders' spans, and so must differ from the bill. Nothing else may.
+NOT_RECORDED = {
+    ("laminar", "anthropic"): ("reasoning_tokens",),
+    ("strands", "openai"): ("reasoning_tokens",),
+    ("vercel5", "openai"): ("cached_tokens", "reasoning_tokens", "usd"),
+}
 
 
 def run_sender(agent, sender, provider, interpreter, folder):
@@ -121,11 +140,6 @@ def run_sender(agent, sender, provider, interpreter, folder):
     return added(bills)
 
 
-def save_capture(client, bill, path):
-    events = [event for trace in trace_ids(client) for event in stored_events(client, trace)]
-    path.write_text(json.dumps({"bill": bill._asdict(), "events": events}))
-
-
 def _bill_of_step(step):
     usd = step.get("cost_usd", 0) + step.get("estimated_cost_usd", 0)
     return Bill(step["kind"] == "model", *(step.get(name, 0) for name in Bill._fields[1:-1]), usd)
@@ -142,3 +156,29 @@ def differences(client, sender, bill):
     }
     right = bill._asdict() | {"statuses": ["completed"], "answers": [ANSWER], "tools": sender.tools}
     return {name: (shown[name], right[name]) for name in right if shown[name] != right[name]}
+
+
+def check(client, sender, provider, bill):
+    found = differences(client, sender, bill)
+    assert found.keys() == set(NOT_RECORDED.get((sender.program, provider), ())), found
+
+
+@cache
+def stored_captures():
+    return json.loads(lzma.decompress(CAPTURES.read_bytes())) if CAPTURES.exists() else {}
+
+
+def table(captures):
+    rows = [TABLE_HEAD, "| --- | --- | --- | --- | --- |"]
+    for sender in SENDERS:
+        runs = {provider: captures.get(sender.name_with(provider)) for provider in ALL}
+        cells = [_verdict(sender, provider) if run else "-" for provider, run in runs.items()]
+        version = next((run["version"] for run in runs.values() if run), "")
+        rows.append(f"| {sender.title} | `{sender.package}` {version} | {' | '.join(cells)} |")
+    return "\n".join(rows)
+
+
+def _verdict(sender, provider):
+    missing = NOT_RECORDED.get((sender.program, provider), ())
+    counts = [name.removesuffix("_tokens") for name in missing if name.endswith("_tokens")]
+    return f"No {' or '.join(counts)} count" if counts else "Exact"

@@ -11,7 +11,7 @@ const provider = new NodeTracerProvider({ spanProcessors: [new BatchSpanProcesso
 provider.register();
 if (ai.registerTelemetry) {
   const { OpenTelemetry } = await import("@ai-sdk/otel");
-  ai.registerTelemetry(new OpenTelemetry());
+  ai.registerTelemetry(new OpenTelemetry({ usage: true }));
 }
 
 const settings = { baseURL: `${process.env.MOCK}/v1`, apiKey: "none" };
