@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from replay_impl.auth.principal import LOCAL_TENANT
 from replay_impl.neutral.facts import CallEnded, Ended, StepEnded
 from tests.support.client import Client
 from tests.support.commands import replay
@@ -28,8 +29,9 @@ def failing(message, exception=None):
     return {"status": {"code": 2, "message": message}, "events": events}
 
 
-def test_a_trace_with_no_root_ends_once_it_is_idle_and_goes_on_when_more_comes(deployment, tmp_path):
-    client, killed = Client(deployment.start(trace_idle_seconds=1)), new_trace_id()
+def test_a_trace_with_no_root_ends_once_it_is_idle_and_goes_on_when_more_comes(deployment):
+    deployment.settings["trace_idle_seconds"] = 1
+    client, killed = Client(deployment.start()), new_trace_id()
     send(client, span(2, 1, SAYING), span(3, 1), span(2, 1, trace=killed, **failing("Out of memory")))
     wait_for(lambda: listed(client, status="running") == [], what="both to end")
     assert (listed(client, status="completed"), listed(client, status="failed")) == ([TRACE], [killed])
@@ -128,7 +130,7 @@ def test_a_trace_that_an_earlier_release_stored_shows_corrected_values_under_the
     """That release listed it as running, with its one call counted twice."""
     lines = list(map(json.loads, RELEASED_EXPORT.read_text().splitlines()))
     replay(deployment, "import", RELEASED_EXPORT)
-    client = Client(deployment.start(), "local")
+    client = Client(deployment.start(), LOCAL_TENANT)
     assert listed(client, status="completed") == [TRACE]
     assert execution(client)["total_tokens"] == 138
     events = client.get(f"/api/v1/ledger/streams/traces/{TRACE}/events").json()["events"]

@@ -51,7 +51,9 @@ async def arithmetic(probe: Probe) -> None:
     same(page.get("unpriced_calls"), 1, "unpriced_calls")
 
 
-@traces.api.full("MARKED-ROOT", "A span that Langfuse marks as the root ends its trace, though it has a parent.")
+@traces.api.full(
+    "MARKED-ROOT", "A span that Langfuse marks as the root ends its trace, though it has a parent."
+)
 async def marked_root(probe: Probe) -> None:
     trace = new_trace(probe)
     mark = {"key": "langfuse.internal.is_app_root", "value": {"boolValue": True}}
@@ -72,7 +74,9 @@ async def nothing_hidden(probe: Probe) -> None:
     require("ORD7731" in details, "details", "the order's number", details)
 
 
-@traces.api.full("DIFF", "A diff compares documents, and leaves out the times and patterns that it is told to.")
+@traces.api.full(
+    "DIFF", "A diff compares documents, and leaves out the times and patterns that it is told to."
+)
 async def diff(probe: Probe) -> None:
     before = await recorded(probe, RETRIEVER | {DOCUMENT: "Berth 4 at 2026-05-04T09:00:01Z"})
     after = await recorded(probe, RETRIEVER | {DOCUMENT: "Berth 5 at 2026-05-05T10:00:02Z"})
