@@ -23,7 +23,13 @@ from replay_impl.settings.topic import Words as Words
 from replay_impl.settings.traces import TraceSettings
 from replay_impl.settings.views import ViewSettings
 
-NOT_THE_SERVERS = ("REPLAY_CONFORMANCE_", "REPLAY_PYTHON", "REPLAY_SERVER_URL", "REPLAY_TOKEN")
+NOT_THE_SERVERS = (
+    "REPLAY_CONFORMANCE_",
+    "REPLAY_PLAY_",
+    "REPLAY_PYTHON",
+    "REPLAY_SERVER_URL",
+    "REPLAY_TOKEN",
+)
 # What Kubernetes sets for each Service whose name starts with `replay`.
 _SERVICE_LINK = re.compile(r"REPLAY_(\w+_)?(SERVICE_HOST|SERVICE_PORT\w*|PORT_\d+_(TCP|UDP|SCTP)\w*)")
 
