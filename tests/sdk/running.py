@@ -37,9 +37,9 @@ def node_tool(name):
     return installed(HERE / "tools") / "node_modules" / ".bin" / name
 
 
-def blocks(section, language):
+def blocks(section, language, page_name="sdks"):
     """The code blocks under a heading of the page, wherever in docs/ that is."""
-    [page] = (ROOT / "docs").rglob("sdks.md")
+    [page] = (ROOT / "docs").rglob(f"{page_name}.md")
     text = page.read_text().partition(f"\n## {section}\n")[2].partition("\n## ")[0]
     found = re.findall(
         rf"^```{language}\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", text, re.MULTILINE | re.DOTALL
