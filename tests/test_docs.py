@@ -11,9 +11,11 @@ from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER
 from tests.docs import exceptions
 from tests.docs.blocks import DATA, PAGES, PROGRAMS, Block, blocks_of, commands_of, matches
 from tests.docs.terminal import Terminal
+from tests.support.client import Client
 from tests.support.database import execute
 from tests.support.manual import manual_page
 from tests.support.postgres import free_port
+from tests.support.recordings import indexed
 from tests.support.server import ROOT, Server, clean_environment
 from tests.support.snippets import snippets
 
@@ -35,6 +37,7 @@ def to_run(page):
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("demo"), ["demo"]) as running:
+        indexed(Client(running, LOCAL_TENANT))
         yield running
 
 

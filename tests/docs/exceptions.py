@@ -24,6 +24,7 @@ BLOCKS_RUN_BY = {
     ("sdks", "Python", "python"): "sdk/test_sdks.py::test_the_python_on_the_page_runs",
     ("sdks", "TypeScript", "sh"): "sdk/test_sdks.py::test_the_javascript_on_the_page_runs",
     ("sdks", "TypeScript", "js"): "sdk/test_sdks.py::test_the_javascript_on_the_page_runs",
+    ("commands", "Into a data frame", "python"): "cli/test_answers.py::test_the_manuals_data_frames",
     ("threads", None, "js"): "threads/test_manual.py::test_it_reloads_and_resumes",
 }
 for language in ("sh", "python"):
