@@ -158,9 +158,9 @@ def test_the_readme_leads_to_every_page():
 
 def test_the_readme_has_the_paths_then_the_apis_with_their_publishers_then_speed():
     text = (ROOT / "README.md").read_text()
-    paths = ["**Record my agent", "**Check a deployment", "**Change a contract", "**Generate a client"]
+    paths = ["**Record my", "**Ask", "**Play", "**Check", "**Change a contract", "**Generate a client"]
     publishers = ["dialect of AG-UI", "AgentLens", "AxonFlow", "trevor-nichols/", "clac-ca/"]
-    parts = ["scripts/run", "scripts/test", "docs/viewer.png", *paths, *publishers, "## Speed"]
+    parts = ["scripts/run", "scripts/test", "docs/viewer-list.png", *paths, *publishers, "## Speed"]
     assert sorted(parts, key=text.index) == parts
 
 
