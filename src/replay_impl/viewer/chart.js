@@ -80,7 +80,7 @@ function column(/** @type {ChartDay} */ { day, bar, told, isChosen, isFaint, onc
   const tip = h(
     isOnRight ? "span.tip.leftward" : "span.tip",
     h("b", dayLabel(day)),
-    told.map((line) => h("span", line)),
+    told.map((line) => [" ", h("span", line)]),
   );
   const state = { "aria-label": `${dayLabel(day)}: ${told.join(", ")}`, "aria-current": isChosen && "date" };
   return el("button.column", { ...state, tabindex: -1, onclick }, filled, tip);
