@@ -69,7 +69,7 @@ def busy_tenant(server, name):
     assert process.exitcode == 0, f"the tenant that sends {name} failed"
 
 
-def waits(server):
+def waits(server, clock=time.perf_counter):
     """By the kind of request, each one's time."""
     bystander = Connection(server)
     record_frames(bystander, "small", 10)
@@ -85,9 +85,9 @@ def waits(server):
     while time.monotonic() < deadline:
         for kind, request in requests.items():
             time.sleep(PAUSE_SECONDS)
-            start = time.perf_counter()
+            start = clock()
             request()
-            times[kind].append(time.perf_counter() - start)
+            times[kind].append(clock() - start)
     return times
 
 

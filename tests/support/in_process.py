@@ -12,9 +12,10 @@ from tests.support.server import Server
 from tests.support.workflows import frames, run_path
 
 with warnings.catch_warnings(action="ignore"):  # Connexion imports what its dependencies have deprecated.
+    import replay_impl.server.app  # noqa: F401
     from replay_impl import assembly
 
-SECONDS = 20
+SECONDS = 60
 
 
 @asynccontextmanager

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from collections import Counter, defaultdict, deque
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,8 +15,14 @@ from weakref import WeakValueDictionary
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_STRETCH_SECONDS = 0.001
+_ON_LOOP_BYTES = 16 * 1024
+
 working_for: ContextVar[str | None] = ContextVar("working_for", default=None)
 """The tenant whose request is being served."""
+_paused: WeakValueDictionary[tuple[asyncio.AbstractEventLoop, str | None], asyncio.Lock] = (
+    WeakValueDictionary()
+)
 
 
 class FairThreads(ThreadPoolExecutor):
@@ -72,6 +79,11 @@ def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
         del future, work  # The traceback holds this frame, which must not hold the future or a body.
 
 
+async def off_loop_if_large(size: int, work: Callable[[], T]) -> T:
+    """For work in proportion to so many bytes of JSON. Little is done sooner than handed to a thread."""
+    return work() if size <= _ON_LOOP_BYTES else await asyncio.to_thread(work)
+
+
 class Turns:
     """For work that spans many awaits: a few at a time for each tenant, and more in all."""
 
@@ -84,3 +96,17 @@ class Turns:
     async def take(self, tenant: str) -> AsyncIterator[None]:
         async with self._of_tenant.setdefault(tenant, asyncio.Semaphore(self._share)), self._places:
             yield
+
+
+class Breather:
+    """For a long job on the event loop. Of a tenant's jobs that have paused, one goes on at a time."""
+
+    def __init__(self) -> None:
+        self._due = time.perf_counter() + _STRETCH_SECONDS
+
+    async def pause_if_due(self) -> None:
+        if time.perf_counter() < self._due:
+            return
+        async with _paused.setdefault((asyncio.get_running_loop(), working_for.get()), asyncio.Lock()):
+            await asyncio.sleep(0)
+        self._due = time.perf_counter() + _STRETCH_SECONDS

@@ -26,6 +26,8 @@ T = TypeVar("T")
 
 PACE_BYTES = 64 * 1024
 # A larger body is parsed in a thread, so that the event loop goes on serving.
+_ON_LOOP_BYTES = 64 * 1024
+# A larger one is parsed in several passes, between which other threads run.
 INLINE_BYTES = 256 * 1024
 BARE_BODY = b'{"events":[]}'
 HUGE_BYTES = 2 * 1024 * 1024
@@ -149,7 +151,7 @@ class JsonBody:
         raw = b"".join([chunk async for chunk in chunks])
         if raw and not self._required:
             require_media_type(call, "application/json")
-        if len(raw) > INLINE_BYTES:
+        if len(raw) > _ON_LOOP_BYTES:
             return await parse_in_turn(len(raw), partial(self._read, call, raw))
         return self._read(call, raw if raw or self._required else b"{}")
 

@@ -69,7 +69,7 @@ class Parameter:
         if violation:
             raise invalid_parameter(self.name, violation.reason)
         try:
-            return self._to_time(value) if self._to_time else value
+            return self._to_time(value) if self._to_time and isinstance(value, str) else value
         except ValueError as error:
             raise invalid_parameter(self.name, str(error)) from None
 

@@ -9,6 +9,7 @@ import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResponseCycle
 
 MAX_HEAD_BYTES = 64 * 1024
+_DISCARDED_BYTES_A_SECOND = 50_000_000
 
 
 class _HeadHolder:
@@ -101,6 +102,14 @@ class HttpProtocol(HttpToolsProtocol):
             self.send_400_response(f"The request's line and headers are over {MAX_HEAD_BYTES} bytes.")
         elif self._timer is None and (self.cycle is None or self.cycle.response_complete):
             self._start_timer()
+        if self._head_bytes is None and self.cycle.response_complete:
+            # A refused body is read, so that its sender gets to the answer, but not at others' cost.
+            self.flow.pause_reading()
+            self.loop.call_later(len(data) / _DISCARDED_BYTES_A_SECOND, self._resume_reading)
+
+    def _resume_reading(self) -> None:
+        if not self.transport.is_closing():
+            self.flow.resume_reading()
 
     def _parse(self, data: bytes) -> None:
         """The parser skips the body of a request that offers an upgrade, so parse it again without that."""

@@ -28,6 +28,7 @@ from replay_impl.apis.threads.requests import RunRequest
 from replay_impl.apis.threads.runs import CANCELED
 from replay_impl.apis.threads.tenancy import caller_headers, id_at_agent, unused_id
 from replay_impl.apis.threads.upstream import Agent
+from replay_impl.base._turns import off_loop_if_large
 from replay_impl.base.encoded import embed, encode, stored, unparsed_fields
 from replay_impl.base.problems import Problem, brief, not_found, unavailable
 from replay_impl.base.tasks import Supervised, first_of
@@ -99,7 +100,7 @@ class Driver:
         if not self._settings.agent_url:
             advice = "No agent is configured: the operator must set REPLAY_AGENT_URL."
             raise unavailable("no_agent", advice, 60)
-        run_request = RunRequest(stored(body), self._settings)
+        run_request = await off_loop_if_large(len(body), partial(RunRequest, stored(body), self._settings))
         lease = self._services.leases.on(key)
         with ExitStack() as slot:  # The connection to the agent counts as one of the tenant's open streams.
             slot.enter_context(self._services.quotas.open_stream(key.tenant))
@@ -154,7 +155,8 @@ class Driver:
         folded = await self.threads.get(thread) if thread else None
         sequence = thread.sequence if thread else 0
         compared_hash = thread.hash if thread else None
-        events = [request.event(folded.messages() if folded else [], sequence + 1)]
+        begin = partial(request.event, folded.messages() if folded else [], sequence + 1)
+        events = [await off_loop_if_large(request.size, begin)]
         is_new_to_agent = thread is None or attributes_of(thread.listing).get("id_at_agent", "") is None
         chosen = {"id_at_agent": await self._choose_id(lease.key)} if is_new_to_agent else {}
 

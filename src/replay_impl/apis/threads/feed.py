@@ -15,6 +15,7 @@ from replay_impl.apis.threads.renderings import Frame
 from replay_impl.apis.threads.runs import RunEnd, has_more, request_note
 from replay_impl.apis.threads.stock import StockStream
 from replay_impl.base import jsontext
+from replay_impl.base._turns import Breather
 from replay_impl.base.problems import brief, not_found
 from replay_impl.ledger import Ledger, Mark, MarkRange, Slice, Stream
 from replay_impl.recording._older_shapes import in_todays_shape
@@ -129,8 +130,9 @@ class Feed:
 
     async def _render(self, head: Stream, events: list[_Stored], then: _Stored | None) -> tuple[bytes, bool]:
         """The messages, and whether the stream ends with them."""
-        messages = []
+        messages, breather = [], Breather()
         for event, following in zip(events, [*events[1:], then], strict=False):
+            await breather.pause_if_due()
             frames = await self._frames(head, event, following)
             if event.sequence > self.after:
                 messages.append(_messages(event.sequence, frames))
@@ -158,12 +160,11 @@ class Feed:
             return
         so_far = replace(self.thread, sequence=sequence)
         start = await self.ledger.latest_mark(so_far, RUN_STARTS)
-        async for part in self.ledger.scan(so_far, start.sequence - 1 if start else 0):
-            for event in _events_of(part):
-                if self.stock:
-                    self._stock.skip(self.thread, event.sequence, event.value)
-                else:
-                    self._dialect.skip(event.data, event.value)
+        async for event in self._events_from(so_far, start.sequence if start else 1):
+            if self.stock:
+                self._stock.skip(self.thread, event.sequence, event.value)
+            else:
+                self._dialect.skip(event.data, event.value)
 
     async def _span_of(self, run_id: str) -> tuple[int, int | None]:
         """The start and the end of the latest run with this id. It may have failed after it finished."""
@@ -205,5 +206,7 @@ class Feed:
 
     async def _events_from(self, so_far: Stream, first: int) -> AsyncIterator[_Stored]:
         async for part in self.ledger.scan(so_far, max(first - 1, 0)):
+            breather = Breather()
             for event in _events_of(part):
+                await breather.pause_if_due()
                 yield event

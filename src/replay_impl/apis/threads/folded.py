@@ -1,6 +1,7 @@
 """A thread's conversation, folded from the ledger and kept up to date as the thread grows."""
 
 import asyncio
+from functools import partial
 
 from replay_impl.apis.threads.client.conversation import Conversation
 from replay_impl.apis.threads.client.lists import Message
@@ -9,13 +10,13 @@ from replay_impl.apis.threads.history import History
 from replay_impl.apis.threads.listing import began_in_format_1
 from replay_impl.apis.threads.messages import time_of
 from replay_impl.base import jsontext
+from replay_impl.base._turns import off_loop_if_large
 from replay_impl.base.recent import FoldCache
 from replay_impl.ledger import Ledger, Record, Stream
 from replay_impl.recording._older_shapes import in_todays_shape
 
 # What a message takes in memory beyond its text: its dictionary, its index entries and its row of history.
 MESSAGE_BYTES = 1200
-_INLINE_BYTES = 8 * 1024
 
 
 class FoldedThread:
@@ -48,10 +49,8 @@ class FoldedThread:
         async with self._lock:
             async for records in ledger.records(thread, self.sequence):
                 self._history = None
-                if sum(len(record.data) for record in records) <= _INLINE_BYTES:
-                    self._take_all(records)
-                else:
-                    await asyncio.to_thread(self._take_all, records)
+                size = sum(len(record.data) for record in records)
+                await off_loop_if_large(size, partial(self._take_all, records))
 
     def _take_all(self, records: list[Record]) -> None:
         for record in records:

@@ -27,6 +27,7 @@ def max_relayed_bytes(settings: Settings) -> int:
 class RunRequest:
     def __init__(self, body: Encoded[wire.RunAgentInput], settings: Settings) -> None:
         request = decode(body)
+        self.size = len(body)
         self._limit = max_relayed_bytes(settings)
         self._complete = request.get("protocolVersion") is not None
         self._start: wire.AgUiRunStarted = {

@@ -11,12 +11,11 @@ from replay_contracts import wire
 from replay_contracts.responses import JsonResponse
 from replay_contracts.stubs.traces import TracesStubs
 from replay_impl.apis.traces.answers import JSON, PROTOBUF, accept, media_type_of
-from replay_impl.apis.traces.intake import Intake, take_in
+from replay_impl.apis.traces.intake import Intake, appends_of, take_in
 from replay_impl.apis.traces.otlp.compression import ENCODINGS, decompress
 from replay_impl.apis.traces.otlp.encoding import Signal
 from replay_impl.base.metrics import EVENTS
 from replay_impl.base.problems import Problem, brief
-from replay_impl.ledger import Append
 from replay_impl.server.bodies import T as T
 from replay_impl.server.bodies import body_chunks, parse_in_turn
 from replay_impl.server.budget import SMALL_BYTES
@@ -66,10 +65,11 @@ class TraceHandlers(TracesStubs[Call]):
         if body and _content_encoding(call) != "identity":
             body = await self._decompress(call, body)
         is_json = media_type_of(call) != PROTOBUF
-        decode = partial(take_in, body, signal, call.principal.tenant, self._settings, is_json=is_json)
+        tenant = call.principal.tenant
+        decode = partial(take_in, body, signal, tenant, self._settings, is_json=is_json, in_pieces=True)
         intake = decode() if len(body) <= INLINE_BYTES else await parse_in_turn(len(body), decode)
-        if intake.writes:
-            outcome = await self._ledger.append(Append(intake.writes, weight=intake.accepted))
+        for append in appends_of(intake.writes):
+            outcome = await self._ledger.append(append)
             EVENTS.labels(self.api).inc(sum(len(written.hashes) for written in outcome.written))
         return intake
 
