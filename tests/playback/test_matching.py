@@ -3,8 +3,12 @@
 import json
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from replay_impl.base.volatile import VOLATILE
 from replay_impl.playback._report import PlayReport
+from replay_impl.playback._tolerance import volatile_in
 from replay_impl.recording.masks import configured_mask
 from replay_impl.settings import Settings
 from tests.playback.recordings import NEW, OLD, OTHER, failure_of, model_span, result, said, system, user
@@ -124,6 +128,28 @@ def test_a_date_that_also_stands_unchanged_is_not_rewritten(stage):
     assert (
         stage.chat(system("Today is 2027-01-01."), user("Book 2026-05-04.")).content == "Booked 2026-05-04."
     )
+
+
+VALUES = [
+    OLD,
+    "2026-05-04",
+    "T10:00",
+    "10:00:00",
+    ".123456789",
+    "+01:00",
+    "Mon, 04 May 2026 ",
+    "Mon May  4 ",
+    " 2026",
+]
+
+
+@given(
+    st.lists(st.sampled_from([*VALUES, " GMT", "-", ":", "1", "12", " ", "abcd", "word " * 6]), max_size=20)
+)
+@settings(max_examples=500)
+def test_the_quick_search_finds_the_times_and_uuids_that_the_diff_does(pieces):
+    text = "".join(pieces)
+    assert [each.span() for each in volatile_in(text)] == [each.span() for each in VOLATILE.finditer(text)]
 
 
 def test_a_changed_time_is_not_marked_beside_the_real_change(stage):

@@ -1,7 +1,7 @@
 """What may differ between a recorded request and a played one: secrets, spelling, times and UUIDs."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -20,6 +20,9 @@ ValueKind = Literal["uuid", "time", "ignored"]
 MARKS: dict[ValueKind, str] = {"uuid": "<uuid>", "time": "<time>", "ignored": ""}
 # These are the provider's, and a signature covers the thinking.
 NEVER_REWRITTEN = ("id", "call_id", "type", "name", "signature", "thinking", "encrypted_content")
+# Every time and UUID has one of these near its start.
+_LANDMARK = re.compile(r"[:-](?=\d\d[:-]|[0-9a-fA-F]{4}-)")
+_MAX_BEFORE, _MAX_AFTER = 24, 48
 
 
 class Value(NamedTuple):
@@ -92,7 +95,7 @@ class Tolerance:
 
     def values_in(self, text: str) -> tuple[Value, ...]:
         """In order. Of those that overlap, the first and then the longest counts."""
-        found = [Value(*match.span(), _kind_of(match[0]), match[0]) for match in VOLATILE.finditer(text)]
+        found = [Value(*match.span(), _kind_of(match[0]), match[0]) for match in volatile_in(text)]
         if not self._ignored:
             return tuple(found)
         for pattern in self._ignored:
@@ -118,13 +121,16 @@ class Tolerance:
             return jsontext.Raw(self.rewritten(bytes(value).decode(), new_of).encode())
         if not isinstance(value, str):
             return value
+        values = self.values_in(value)
+        if not values:
+            return value
         is_json = value.lstrip().startswith(("{", "["))
 
         def new_text(old: Value) -> str:
             new = new_of.get(old.text, old.text)
             return jsontext.dumps(new)[1:-1].decode() if is_json and new != old.text else new
 
-        return replaced(value, self.values_in(value), new_text)
+        return replaced(value, values, new_text)
 
     def _plain_item(self, item: Item) -> Item:
         return Item(item.kind, item.name, by_value(self.without_secrets(item.text)))
@@ -133,6 +139,19 @@ class Tolerance:
         values = self.values_in(item.text)
         text = replaced(item.text, values, lambda value: MARKS[value.kind])
         return Blanked(Item(item.kind, item.name, text), values)
+
+
+def volatile_in(text: str) -> Iterator[re.Match[str]]:
+    """What `VOLATILE.finditer` gives. That is slow on prose, so it looks only around the landmarks."""
+    searched_to = 0
+    for landmark in _LANDMARK.finditer(text):
+        place = landmark.start()
+        if place >= searched_to:
+            found = VOLATILE.search(text, max(searched_to, place - _MAX_BEFORE), place + _MAX_AFTER)
+            searched_to = place + 1
+            if found and found.start() <= place:
+                searched_to = found.end()
+                yield found
 
 
 def replaced(text: str, values: Sequence[Value], new_text: Callable[[Value], str]) -> str:
