@@ -1,6 +1,7 @@
 """Lets appends that arrive together share a commit."""
 
 import asyncio
+import time
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,10 @@ class _Waiting(NamedTuple):
     keys: frozenset[StreamKey]
     outcome: asyncio.Future[Outcome]
 
+    @property
+    def tenant(self) -> str:
+        return next((key.tenant for key in self.keys), "")
+
 
 class CommitQueue:
     """A batch is whatever queued up while the database was busy. A lone append never waits."""
@@ -38,6 +43,8 @@ class CommitQueue:
         self._waiting: list[_Waiting] = []
         self._busy: set[StreamKey] = set()
         self._commits: set[asyncio.Task[None]] = set()
+        self._slow_tenant: str | None = None
+        """Who had most of the last commit, if that was slow. Other tenants go first in the next."""
 
     async def submit(self, append: Append) -> Outcome:
         outcome: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
@@ -67,10 +74,13 @@ class CommitQueue:
             while batch := self._take_batch():
                 keys = set().union(*(waiting.keys for waiting in batch))
                 self._busy |= keys
+                started = time.monotonic()
                 try:
                     await self._commit(batch)
                 finally:
                     self._busy -= keys
+                if time.monotonic() - started > OVERLAP_SECONDS:
+                    self._slow_tenant = max(batch, key=lambda waiting: waiting.append.weight).tenant
         finally:
             self._commits.discard(asyncio.current_task())
 
@@ -79,8 +89,10 @@ class CommitQueue:
         batch: list[_Waiting] = []
         left: list[_Waiting] = []
         blocked, weight = set(self._busy), 0
+        passed_over = self._tenant_to_pass_over()
         for waiting in self._waiting:
-            if weight < MAX_BATCH_WEIGHT and blocked.isdisjoint(waiting.keys):
+            has_turn = passed_over is None or waiting.tenant != passed_over
+            if has_turn and weight < MAX_BATCH_WEIGHT and blocked.isdisjoint(waiting.keys):
                 batch.append(waiting)
                 weight += waiting.append.weight
             else:
@@ -90,6 +102,13 @@ class CommitQueue:
         if not left:
             self._stop_overlap_timer()
         return batch
+
+    def _tenant_to_pass_over(self) -> str | None:
+        slow, self._slow_tenant = self._slow_tenant, None
+        if slow is None:
+            return None
+        first_of_others = next((waiting for waiting in self._waiting if waiting.tenant != slow), None)
+        return slow if first_of_others and self._busy.isdisjoint(first_of_others.keys) else None
 
     async def _commit(self, batch: list[_Waiting]) -> None:
         try:
