@@ -27,6 +27,8 @@ BLOCKS_RUN_BY = {
     ("commands", "Into a data frame", "python"): "cli/test_answers.py::test_the_manuals_data_frames",
     ("threads", None, "js"): "threads/test_manual.py::test_it_reloads_and_resumes",
 }
+for language in ("sh", "console", "python"):
+    BLOCKS_RUN_BY["your-own-api", None, language] = "contracts/test_from_a_wheel.py::test_the_page_runs"
 for language in ("sh", "python"):
     BLOCKS_RUN_BY["sdks", "Another generator for Python", language] = (
         "sdk/test_other_generators.py::test_openapi_generator_makes_a_working_python_client"
