@@ -23,9 +23,15 @@ class Finding:
 
     @property
     def cause(self) -> str:
-        """The same for one complaint about one request, whichever check makes it."""
-        sent = self.exchange and (self.exchange.method, self.exchange.url, self.exchange.sent_headers)
-        return repr((sent, self.mismatch.signature, self.mismatch.expected))
+        """The same for one complaint about one form of request, whichever check makes it on any recording."""
+        sent, form = self.exchange, None
+        if sent and sent.status >= 500 and self.mismatch.kind == str(sent.status):
+            return repr((sent.operation, sent.status))
+        if sent:
+            path, _, query = sent.url.partition("?")
+            form = (sent.method, sent.operation or path, query, sent.sent_headers, sent.sent_body)
+        expected = "2xx" if self.mismatch.expected == "200" else self.mismatch.expected
+        return repr((form, self.mismatch.signature, expected))
 
 
 @dataclass

@@ -149,7 +149,7 @@ class Runner:
         """One cause fails one requirement, and blocks the others that meet it."""
         for key, finding in list(findings.found.items()):
             first = self._causes.get(finding.cause, requirement.id)
-            if first != requirement.id and not requirement.id.endswith("-CONTRACT"):
+            if first != requirement.id and not requirement.id.endswith(("-CONTRACT", "-NO-5XX")):
                 del findings.found[key]
                 findings.blocked_by = first
             elif requirement.level == "MUST":
