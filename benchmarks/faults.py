@@ -1,4 +1,4 @@
-"""The share of planted faults that the conformance suite catches, in two families."""
+"""The share of planted faults that the conformance suite catches."""
 
 import argparse
 import random
@@ -37,7 +37,7 @@ def survivors_of(mode, faults, catcher):
 def try_routes(mode, demo, faults):
     """Prints the survivors and the shares, and says whether the targets are met."""
     world = World(demo, writes=mode == "with writes")
-    world.assert_no_alarm(list(APIS))
+    world.assert_no_alarm(list(APIS), access=any(each.family == "access" for each in faults))
     if not world.writes:  # No request that tries a write's access check is ever sent.
         faults = [each for each in faults if each.family != "access" or each.operation.method == "GET"]
     survivors = survivors_of(f"faults of one route, {mode}", faults, world.catcher)
@@ -69,8 +69,14 @@ def try_layers(mode, demo, plantings):
     return share("all", plantings, survivors) >= TARGETS[mode]
 
 
+def faults_of_access(wanted):
+    faults = [fault for fault in catalogue() if fault.family == "access" and wanted in str(fault)]
+    print(f"{len(faults)} faults of access generated.")
+    return faults
+
+
 def faults_of_routes(wanted):
-    generated = [fault for fault in catalogue() if wanted in str(fault)]
+    generated = [fault for fault in catalogue() if fault.family != "access" and wanted in str(fault)]
     reasons = Counter(filter(None, map(reason_to_leave_out, generated)))
     print(f"{len(generated)} faults of one route generated, {reasons.total()} of them left out:")
     for reason, count in reasons.most_common():
@@ -84,13 +90,19 @@ def faults_of_layers(wanted):
     return plantings
 
 
-FAMILIES = {"routes": (faults_of_routes, try_routes), "layers": (faults_of_layers, try_layers)}
+FAMILIES = {
+    "routes": (faults_of_routes, try_routes),
+    "access": (faults_of_access, try_routes),
+    "layers": (faults_of_layers, try_layers),
+}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="scripts/faults", description=__doc__)
     parser.add_argument("words", nargs="*", help="only the faults whose description holds these words")
-    parser.add_argument("--family", choices=FAMILIES, help="only the faults of one route, or of a layer")
+    parser.add_argument(
+        "--family", choices=FAMILIES, help="only the faults of one route, of access, or of a layer"
+    )
     parser.add_argument("--mode", choices=TARGETS, help="only with writes, or only read-only")
     parser.add_argument("--sample", type=int, help="only this many of each family, the same ones each time")
     given = parser.parse_args()

@@ -22,6 +22,8 @@ ARGUMENTS: dict[str, Callable[[Probe], Awaitable[Ids]]] = {}
 """For a read whose required arguments the contract does not tell, what gets valid ones."""
 VALUES: dict[str, Callable[[Probe], Awaitable[Any]]] = {}
 """For an optional parameter whose values no JSON answer shows, what gets one."""
+TOGETHER: dict[str, Ids] = {}
+"""For a read, parameters that are valid only together."""
 MAX_ENUM_VALUES = 6
 MAX_ITEMS_SEARCHED = 200
 TIMES = {"date-time": ["2000-01-01T00:00:00Z", "2100-01-01T00:00:00Z"], "date": ["2100-01-01"]}
@@ -153,6 +155,8 @@ async def vary(api: Api, probe: Probe, plain: Case) -> list[Case]:
     if len(together.arguments) > len(plain.arguments) + 1:
         together.varies = "every parameter"
         found.append(together)
+    if group := TOGETHER.get(plain.operation.id):
+        found.append(Case(plain.operation, plain.arguments | group, plain.headers, ", ".join(group)))
     if "x-replay-ticket" in plain.operation.definition and probe.config.full:
         found.append(plain.plus({"name": "ticket", "in": "query"}, "forged"))
     accept = {"name": "Accept", "in": "header"}
@@ -178,9 +182,12 @@ async def _values(api: Api, probe: Probe, plain: Case, parameter: Json) -> list[
 
 
 async def _value_in_use(probe: Probe, plain: Case, name: str) -> Any:
-    """A filter shows something only with a value that the data has, here or in the list one level up."""
+    """A filter shows something only with a value that the data has, here or in a list that is beside it."""
     above = plain.operation.path.rpartition("/")[0]
     lists = [each for each in operations() if (each.method, each.path) == ("GET", above) and "{" not in above]
+    rows = in_use().operations.get("listRecordings")
+    if rows and any(each["name"] == name and each in rows.parameters for each in plain.operation.parameters):
+        lists.append(rows)
     for case in (plain, *(Case(each, {}, plain.headers) for each in lists)):
         for parameter in parameters_of(probe, case.operation):
             if parameter["name"] == "limit" and "maximum" in parameter["schema"]:

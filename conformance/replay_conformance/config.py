@@ -164,6 +164,9 @@ def read_text(file: Path) -> str:
     try:
         raw = file.read_bytes()
         return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise CannotTest(f"{file}: line {line} is not UTF-8. Save the file as UTF-8.") from None
     except (OSError, ValueError) as error:
         raise CannotTest(f"{file}: {getattr(error, 'strerror', None) or error}") from None
 
@@ -180,7 +183,7 @@ def load_config(file: Path | None, **flags: Any) -> Config:
         elif value not in (None, [], {}):
             values[name] = value.strip() if isinstance(value, str) else value
     if not values.get("url"):
-        raise CannotTest("Give URL.")
+        raise CannotTest(f"Give URL, or `url` in {file}." if file else "Give URL.")
     names = api_names()
     if values.get("contracts"):  # Any other table may be that of one of their APIs.
         tables = [name for name, value in values.items() if isinstance(value, dict)]

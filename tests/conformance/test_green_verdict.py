@@ -105,11 +105,7 @@ def cut_execution(found):
 
 
 CUTS = {
-    "RU-LONG": {
-        "getRunEvents": when(
-            wants_the_log, edits("", lambda log: log[:1000])
-        )
-    },
+    "RU-LONG": {"getRunEvents": when(wants_the_log, edits("", lambda log: log[:1000]))},
     "WF-LONG": {
         "getWorkflowReplayPage": edits(
             "", lambda page: page | {"items": page["items"][:500], "next_cursor": None}

@@ -5,7 +5,7 @@ import shutil
 import uuid
 from collections import defaultdict
 
-from replay_conformance.apis import APIS
+from replay_conformance.apis import APIS, traces
 from replay_conformance.config import APIS as PUBLISHED
 from replay_conformance.config import load_config
 from replay_conformance.runner import Runner
@@ -14,6 +14,7 @@ from tests.conformance.generated.injection import FaultyTransport
 from tests.conformance.suite import load, tokens, troubles
 from tests.support.client import Client
 from tests.support.runs import upload
+from tests.support.server import wait_for
 
 
 class World:
@@ -37,6 +38,7 @@ class World:
                 load(client, api, name, fixture.events_for(name))
                 if fixture.name == "main":
                     self.ids[api] = name
+        _record_a_scored_trace(client)
         file = upload(client, "note.csv", b"a")
         if not writes:  # Only a run that the server executes has a build.
             path = "/workspaces/demo/configurations/profiler/runs?stream=true"
@@ -80,6 +82,18 @@ class World:
         if found and found not in likely:
             likely.append(found)
         return found
+
+
+def _record_a_scored_trace(client):
+    """So that each filter of the questions across runs has a value that finds something."""
+    trace = uuid.uuid4().hex
+    spans = traces.agent_run(trace)
+    spans[0]["attributes"] += traces.attributes({"session.id": "talk", "user.id": "ada"})
+    spans[0]["status"] = {"code": 2, "message": "No tide."}
+    client.post("/v1/traces", traces.request(*spans), expect=200)
+    client.post(f"/api/v1/recordings/traces/{trace}/scores", {"name": "helpful", "value": 1}, expect=201)
+    wait_for(lambda: client.get("/api/v1/attributes").json()["scores"])
+    wait_for(lambda: not client.get("/api/v1/recordings").json()["pending"])
 
 
 def _access_requirements(api):
