@@ -8,7 +8,7 @@ from replay_conformance.results import ABSENT, Report, Result
 LOAD = "Load the files of `replay-conformance fixtures DIR`, or have --allow-writes record them"
 NAME_APIS = "Name the APIs that this server has, with --api"
 # A need that is none of these is one of data, which the fixtures have.
-NOT_DATA = re.compile("--config|seed_command|credential|token|holds still|deployment")
+NOT_DATA = re.compile("--config|seed_command|credential|token|holds still|deployment|arguments with")
 
 
 def _action(report: Report, result: Result, need: str) -> str:

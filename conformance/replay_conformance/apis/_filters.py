@@ -21,13 +21,13 @@ async def _a_score(probe: Probe) -> str:
 
 
 async def _a_failure(probe: Probe) -> str:
-    found = (await probe.recall("listFailures")).json_as(wire.FailurePage)
+    found = (await probe.recall("listFailures")).json_as(wire.FailureList)
     return needs(found["failures"], "a failure")[0]["id"]
 
 
 async def _a_conversation(probe: Probe) -> Ids:
-    found = (await probe.recall("listConversations")).json_as(wire.ConversationPage)
-    return {"id": needs(found["conversations"], "a conversation")[0]["id"]}
+    found = (await probe.recall("listConversations", limit=100)).json_as(wire.ConversationPage)
+    return {"id": needs([each["id"] for each in found["conversations"] if each["id"]], "a conversation")[0]}
 
 
 async def _split_by_time(_: Probe) -> Ids:
