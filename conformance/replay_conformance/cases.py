@@ -185,10 +185,11 @@ async def _value_in_use(probe: Probe, plain: Case, name: str) -> Any:
     """A filter shows something only with a value that the data has, here or in a list that is beside it."""
     above = plain.operation.path.rpartition("/")[0]
     lists = [each for each in operations() if (each.method, each.path) == ("GET", above) and "{" not in above]
+    searched = [plain, *(Case(each, {}, plain.headers) for each in lists)]
     rows = in_use().operations.get("listRecordings")
     if rows and any(each["name"] == name and each in rows.parameters for each in plain.operation.parameters):
-        lists.append(rows)
-    for case in (plain, *(Case(each, {}, plain.headers) for each in lists)):
+        searched.insert(0, Case(rows, {}, plain.headers))  # It filters the rows of that list.
+    for case in searched:
         for parameter in parameters_of(probe, case.operation):
             if parameter["name"] == "limit" and "maximum" in parameter["schema"]:
                 case = case.plus(parameter, min(parameter["schema"]["maximum"], MAX_ITEMS_SEARCHED))

@@ -11,6 +11,8 @@ from urllib.parse import quote, urlencode, urlsplit
 
 from replay_conformance import _gone
 from replay_conformance._contracts import in_use
+from replay_conformance._subjects import Data as Data
+from replay_conformance._subjects import Subject as Subject
 from replay_conformance.config import Config
 from replay_conformance.credentials import has_header_credential, headers_for
 from replay_conformance.exchange import SSE, Exchange
@@ -44,46 +46,6 @@ def operation(name: str) -> Operation:
     if name not in in_use().operations:
         raise _gone.lacking(f"the operation {name}")
     return in_use().operations[name]
-
-
-@dataclass
-class Subject:
-    """The recording that an API's checks read."""
-
-    ids: dict[str, Any]
-    """Its path parameters."""
-    recorded: list[Any] | None = None
-    """Its events, if the suite recorded them."""
-    finished: bool = True
-    size: int = 0
-    """About how many events it has, if a list said so."""
-    lacking: str = ""
-    """If there is no recording to read, what would give one."""
-    alone: bool = False
-    """A check that reads every sample reads only this one."""
-    loaded_as: str = ""
-    """The id that its events were made for, if the server chose another."""
-
-    @classmethod
-    def of_stream(cls, ids: dict[str, str], stream: wire.StreamHead) -> "Subject":
-        """From an entry of the ledger's list."""
-        return cls(ids, finished=stream["status"] not in ("queued", "running"), size=stream["last_sequence"])
-
-
-@dataclass
-class Data:
-    """The recordings of one API that the suite has made or found."""
-
-    unknown: Exchange | None = None
-    """The answer for an id that does not exist."""
-    fixtures: dict[str, Subject] = field(default_factory=dict)
-    listed: list[Subject] | None = None
-    refusal: str = ""
-    """Why the recording route cannot be used."""
-    writes: int = 0
-    requests: int = 0
-    kept: dict[Any, Any] = field(default_factory=dict)
-    """What one check keeps for the later ones."""
 
 
 @dataclass

@@ -25,6 +25,10 @@ async def _a_failure(probe: Probe) -> str:
     return needs(found["failures"], "a failure")[0]["id"]
 
 
+async def _a_step_name(probe: Probe) -> str:
+    return needs((await probe.recall("findSteps")).json_as(wire.FoundStepPage)["steps"], "a step")[0]["name"]
+
+
 async def _a_conversation(probe: Probe) -> Ids:
     found = (await probe.recall("listConversations", limit=100)).json_as(wire.ConversationPage)
     return {"id": needs([each["id"] for each in found["conversations"] if each["id"]], "a conversation")[0]}
@@ -34,6 +38,6 @@ async def _split_by_time(_: Probe) -> Ids:
     return {"at": "2026-05-03T00:00:00Z"}
 
 
-cases.VALUES.update(attribute=_an_attribute, score=_a_score, failure=_a_failure)
+cases.VALUES.update(attribute=_an_attribute, score=_a_score, failure=_a_failure, step_name=_a_step_name)
 cases.ARGUMENTS.update(compareRuns=_split_by_time, getConversation=_a_conversation)
 cases.TOGETHER["compareRuns"] = {"at": None, "by": "status", "before": "completed", "after": "failed"}

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, quote, unquote_plus, urlencode, urlsplit
 
 from replay_conformance.config import APIS
 from replay_conformance.exchange import NDJSON, SSE
-from replay_conformance.transport import Reading
+from tests.conformance.layers import proofs
 from tests.conformance.layers.site import RECORDING, STREAMING, Layer, LayerFault
 
 MEGABYTE = 1024 * 1024
@@ -179,106 +179,6 @@ def whole_part(value):
     return value.partition(".")[0] if re.fullmatch(r"\d+\.\d+", value) else value
 
 
-async def shows_an_append(site, reads=1):
-    events = site.events(["<early>", "<late>"])
-    await site.append(events[:-2] if site.api.name != "threads" else events[:3])
-    await site.probe.call(site.api.read, **site.ids)
-    await site.append(events[-2:] if site.api.name != "threads" else events[3:])
-    answers = [await site.probe.call(site.api.read, **site.ids) for _ in range(reads)]
-    return all((b"succeeded" if site.api.name == "runs" else b"<late>") in each.body for each in answers)
-
-
-async def shows_a_new_recording(site):
-    await site.get()
-    await site.record()
-    return (await site.get()).ok
-
-
-async def forgets_a_deleted_one(site):
-    await site.record()
-    await site.get()
-    await site.probe.call("deleteExecution", **site.ids)
-    return not (await site.get()).ok
-
-
-async def heeds_the_query(site):
-    await site.record("a", "b")
-    route, ids, query = {
-        "workflows": (site.api.read, site.ids, {"limit": 1}),
-        "executions": ("exportExecution", site.ids, {"include_output": False}),
-        "sessions": (site.api.read, site.ids, {"limit": 1}),
-        "runs": ("getRunEvents", site.ids, {"limit": 1}),
-        "threads": (site.api.read, site.ids, {"before": "2020-01-01"}),
-    }[site.api.name]
-    return (await site.probe.call(route, **ids)).body != (await site.probe.call(route, **ids, **query)).body
-
-
-async def heeds_the_caller(site):
-    await site.record()
-    await site.get()
-    return not (await site.get(token=site.probe.config.other_token)).ok
-
-
-async def heeds_accept(site):
-    await site.record()
-    await site.get()
-    return (await site.get(headers={"Accept": "application/json"})).media_type == "application/json"
-
-
-async def resumes(site):
-    await site.record()
-    whole = await site.stream()
-    return len((await site.stream(headers={"Last-Event-ID": "1"})).messages) < len(whole.messages)
-
-
-async def answers_each_time(site):
-    await site.record()
-    return all([(await site.get()).ok for _ in range(2)])
-
-
-async def takes_its_cursor(site):
-    await site.record()
-    cursor = (await site.get(limit=1)).json["next_cursor"]
-    return all([(await site.get(cursor=cursor)).ok for _ in range(2)])
-
-
-def streams(*texts):
-    async def is_sound(site):
-        await site.record(*texts)
-        sent = site.events(texts)
-        messages = (await site.stream()).messages
-        return len(messages) == len(sent) and all(message.data.endswith(b"}") for message in messages)
-
-    return is_sound
-
-
-async def gives_a_large_answer(site):
-    await site.record(*["x" * 60_000] * 19, "<last>")
-    return b"<last>" in (await site.get()).body
-
-
-async def streams_at_once(site):
-    await site.append(site.events()[:2])
-    return bool((await site.stream(Reading(until=bool, linger=0, seconds=2))).messages)
-
-
-def refuses(value):
-    async def is_sound(site):
-        await site.record()
-        return (await site.get(limit=value)).status == 400
-
-    return is_sound
-
-
-def filters(stored, *, listed=True, **query):
-    async def is_sound(site):
-        started, *rest = site.events()
-        await site.append([started | {"workflow_id": stored}, *rest])
-        return await site.listed(**query) == listed
-
-    return is_sound
-
-
 def surviving(condition):
     return lambda: Cache(survives=condition)
 
@@ -299,141 +199,147 @@ FAULTS = [
             "cache",
             "its key lacks the query",
             lambda: Cache(lambda sent: (sent.url.partition("?")[0], *whole_key(sent)[1:])),
-            heeds_the_query,
+            proofs.heeds_the_query,
         ),
         (
             "cache",
             "its key lacks the caller",
             blind_to("Authorization"),
-            heeds_the_caller,
+            proofs.heeds_the_caller,
             ("workflows", "threads"),
         ),
-        ("cache", "its key lacks Accept", blind_to("Accept"), heeds_accept, ("runs",)),
-        ("cache", "its key lacks Last-Event-ID", blind_to("Last-Event-ID"), resumes, ("runs",)),
+        ("cache", "its key lacks Accept", blind_to("Accept"), proofs.heeds_accept, ("runs",)),
+        ("cache", "its key lacks Last-Event-ID", blind_to("Last-Event-ID"), proofs.resumes, ("runs",)),
         (
             "cache",
             "it outlives an append",
             surviving(lambda sent: sent.operation in RECORDING),
-            shows_an_append,
+            proofs.shows_an_append,
             NEVER_STALE,
         ),
         (
             "cache",
             "it outlives a delete",
             surviving(lambda sent: sent.method == "DELETE"),
-            forgets_a_deleted_one,
+            proofs.forgets_a_deleted_one,
             EXECUTIONS,
         ),
         (
             "cache",
             "it keeps a 404",
             lambda: Cache(keeps=lambda sent: sent.status == 404, survives=lambda sent: True),
-            shows_a_new_recording,
+            proofs.shows_a_new_recording,
         ),
         (
             "replica",
             "one of three has stopped following",
             StaleReplica,
-            lambda site: shows_an_append(site, 2),
+            lambda site: proofs.shows_an_append(site, 2),
             NEVER_STALE,
         ),
         (
             "replica",
             "one of two lacks the new recordings",
             lambda: OtherNode(lambda sent: "conformance-" in sent.url, 404),
-            answers_each_time,
+            proofs.answers_each_time,
         ),
         (
             "replica",
             "each node signs cursors with a key of its own",
             lambda: OtherNode(lambda sent: "cursor=" in sent.url, 400),
-            takes_its_cursor,
+            proofs.takes_its_cursor,
             ("workflows",),
         ),
-        ("replica", "appends go to one that is thrown away", LostAppends, shows_an_append),
+        ("replica", "appends go to one that is thrown away", LostAppends, proofs.shows_an_append),
         (
             "buffer",
             "a stream is sent in blocks of 4 KiB",
             lambda: Pipe(in_blocks, [SSE]),
-            streams_at_once,
+            proofs.streams_at_once,
             ("runs", "threads"),
         ),
         (
             "buffer",
             "a stream's last byte is not flushed",
             lambda: Pipe(without_the_last_byte, [SSE]),
-            streams("text"),
+            proofs.streams("text"),
             STREAMING,
         ),
         (
             "buffer",
             "a line of over 64 KiB is dropped",
             lambda: Pipe(by_line(lambda line: line if len(line) <= 65_536 else b"")),
-            streams("x" * 70_000),
+            proofs.streams("x" * 70_000),
             STREAMING,
         ),
         (
             "buffer",
             "lines are split at U+2028",
             lambda: Pipe(by_line(split_at_any_line_end)),
-            streams("a\u2028b"),
+            proofs.streams("a\u2028b"),
             STREAMING,
         ),
         (
             "cap",
             "an answer is cut at 1 MiB",
             lambda: Pipe(first_megabyte, (SSE, NDJSON, "application/json")),
-            gives_a_large_answer,
+            proofs.gives_a_large_answer,
         ),
-        ("parameter", "a gateway drops Last-Event-ID", DropsHeader, resumes, ("runs",)),
+        ("parameter", "a gateway drops Last-Event-ID", DropsHeader, proofs.resumes, ("runs",)),
         (
             "parameter",
             "5abc is read as 5",
             parameters(INTEGERS, leading_integer),
-            refuses("5abc"),
+            proofs.refuses("5abc"),
             ("sessions",),
         ),
-        ("parameter", "1.5 is read as 1", parameters(INTEGERS, whole_part), refuses("1.5"), ("sessions",)),
+        (
+            "parameter",
+            "1.5 is read as 1",
+            parameters(INTEGERS, whole_part),
+            proofs.refuses("1.5"),
+            ("sessions",),
+        ),
         (
             "parameter",
             "a time's offset is ignored",
             parameters(TIMES, lambda t: re.sub(r"[+-]\d\d:\d\d$", "Z", t)),
-            filters("w", start_time="2026-05-04T10:00:00+02:00"),
+            proofs.filters("w", start_time="2026-05-04T10:00:00+02:00"),
             EXECUTIONS,
         ),
         (
             "parameter",
             "a time is cut to its day",
             parameters(TIMES, lambda t: t[:10] + "T00:00:00Z"),
-            filters("w", end_time="2026-05-04T10:00:00Z"),
+            proofs.filters("w", end_time="2026-05-04T10:00:00Z"),
             EXECUTIONS,
         ),
         (
             "parameter",
             "it is decoded twice",
             parameters("workflow_id", unquote_plus),
-            filters("a+b", workflow_id="a+b"),
+            proofs.filters("a+b", workflow_id="a+b"),
             EXECUTIONS,
         ),
         (
             "parameter",
             "it is decoded as Latin-1",
             parameters("workflow_id", lambda s: s.encode().decode("latin-1")),
-            filters("ø", workflow_id="ø"),
+            proofs.filters("ø", workflow_id="ø"),
             EXECUTIONS,
         ),
         (
             "parameter",
             "a filter is a LIKE pattern",
             lambda: LooseFilter(like),
-            filters("a-b", workflow_id="a_b", listed=False),
+            proofs.filters("a-b", workflow_id="a_b", listed=False),
             EXECUTIONS,
         ),
         (
             "parameter",
             "a filter matches by prefix",
             lambda: LooseFilter(lambda wanted: re.escape(wanted) + ".*"),
-            filters("abc", workflow_id="ab", listed=False),
+            proofs.filters("abc", workflow_id="ab", listed=False),
             EXECUTIONS,
         ),
     ]
