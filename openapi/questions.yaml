@@ -114,8 +114,8 @@ paths:
         - name: new_since
           in: query
           description: >-
-            A failure is new if it never occurred before this. The default is when the latest run's release first
-            ran, or a day before the latest run if that is earlier or if no run came before the release.
+            A failure is new if it never occurred before this. The default is when the newest release first ran,
+            or a day before the latest run if that is earlier or if there is no earlier release.
           schema: {type: string, format: date-time}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 200, default: 50}}
       responses:
@@ -251,6 +251,38 @@ paths:
         '201':
           description: The score is stored and durable.
           content: {application/json: {schema: {$ref: '../schemas/questions/common/parts.json#/$defs/Score'}}}
+        '409': {$ref: 'common.yaml#/components/responses/Conflict'}
+
+  /api/public/scores:
+    parameters: *access
+    post:
+      operationId: addLangfuseScores
+      summary: Record scores from the Langfuse SDK
+      description: A score may come before its trace. One that names no trace is rejected, and the others are stored.
+      requestBody:
+        required: true
+        x-replay-max-bytes: 1048576
+        content: {application/json: {schema: {$ref: '#/components/schemas/LangfuseScores'}}}
+      responses:
+        '200':
+          description: The scores that were not rejected are durable.
+          content: {application/json: {schema: {$ref: '#/components/schemas/LangfuseScoreReceipt'}}}
+        '409': {$ref: 'common.yaml#/components/responses/Conflict'}
+
+  /api/public/ingestion:
+    parameters: *access
+    post:
+      operationId: ingestLangfuseScores
+      summary: Record scores from older Langfuse SDKs
+      description: Only events of the type `score-create` are stored. Traces come by OTLP.
+      requestBody:
+        required: true
+        x-replay-max-bytes: 3145728
+        content: {application/json: {schema: {$ref: '#/components/schemas/LangfuseBatch'}}}
+      responses:
+        '200':
+          description: The scores among the successes are durable.
+          content: {application/json: {schema: {$ref: '#/components/schemas/LangfuseBatchReceipt'}}}
         '409': {$ref: 'common.yaml#/components/responses/Conflict'}
 
 components:
@@ -492,3 +524,51 @@ components:
       properties:
         scores: {type: array, items: {$ref: '../schemas/questions/common/parts.json#/$defs/Score'}}
         ignored_parameters: *ignored
+
+    LangfuseScore:
+      type: object
+      properties:
+        id: {type: [string, 'null']}
+        traceId: {type: [string, 'null']}
+        observationId: {type: [string, 'null'], description: The span that it is about.}
+        name: {type: [string, 'null']}
+        value: {description: 'A number, or a text, which becomes the label.'}
+        comment: {type: [string, 'null']}
+    LangfuseScores:
+      anyOf:
+        - $ref: '#/components/schemas/LangfuseScore'
+        - {type: array, maxItems: 2000, items: {$ref: '#/components/schemas/LangfuseScore'}}
+    LangfuseScoreReceipt:
+      type: object
+      description: It has `id` for a single score, `message` if all of a list were stored, and else the counts.
+      properties:
+        id: {type: string}
+        message: {type: string}
+        accepted: {type: integer}
+        rejected: {type: integer}
+        errors: {type: array, items: {$ref: '#/components/schemas/LangfuseOutcome'}}
+    LangfuseBatch:
+      type: object
+      required: [batch]
+      properties:
+        batch: {type: array, maxItems: 2000, items: {$ref: '#/components/schemas/LangfuseEvent'}}
+    LangfuseEvent:
+      type: object
+      required: [id, type, body]
+      properties:
+        id: {type: string}
+        type: {type: string}
+        body: {$ref: '#/components/schemas/LangfuseScore'}
+    LangfuseBatchReceipt:
+      type: object
+      required: [successes, errors]
+      properties:
+        successes: {type: array, items: {$ref: '#/components/schemas/LangfuseOutcome'}}
+        errors: {type: array, items: {$ref: '#/components/schemas/LangfuseOutcome'}}
+    LangfuseOutcome:
+      type: object
+      required: [id, status]
+      properties:
+        id: {type: string}
+        status: {type: integer}
+        message: {type: string}

@@ -436,6 +436,39 @@ The first 20 query parameters that the route does not know. They had no effect.
 InferredPart = TypeAliasType("InferredPart", Literal["start", "end", "input", "status", "call"])
 
 
+class LangfuseOutcome(Model):
+    id: str
+    status: int
+    message: str | None = None
+
+
+class LangfuseScore(Model):
+    id: str | None = None
+    traceId: str | None = None
+    observationId: Annotated[str | None, Field(description="The span that it is about.")] = None
+    name: str | None = None
+    value: Annotated[Any | None, Field(description="A number, or a text, which becomes the label.")] = None
+    comment: str | None = None
+
+
+class LangfuseScoreReceipt(Model):
+    """
+    It has `id` for a single score, `message` if all of a list were stored, and else the counts.
+    """
+
+    id: str | None = None
+    message: str | None = None
+    accepted: int | None = None
+    rejected: int | None = None
+    errors: list[LangfuseOutcome] | None = None
+
+
+LangfuseScores1 = TypeAliasType("LangfuseScores1", Annotated[list[LangfuseScore], Field(max_length=2000)])
+
+
+LangfuseScores = TypeAliasType("LangfuseScores", LangfuseScore | LangfuseScores1)
+
+
 class LlmHistoryEntry(Model):
     callId: str | None = None
     provider: str | None = None
@@ -2270,6 +2303,17 @@ class ItemEnvelope(FrameEnvelope):
     item_id: Annotated[str, Field(description="The item that this frame updates.")]
 
 
+class LangfuseBatchReceipt(Model):
+    successes: list[LangfuseOutcome]
+    errors: list[LangfuseOutcome]
+
+
+class LangfuseEvent(Model):
+    id: str
+    type: str
+    body: LangfuseScore
+
+
 class LedgerRecord(Model):
     sequence: Annotated[int, Field(ge=1)]
     recorded_at: str
@@ -3429,6 +3473,10 @@ class FoundStepPage(Model):
     next_cursor: str | None
     pending: RecordingsPending
     ignored_parameters: IgnoredParameters
+
+
+class LangfuseBatch(Model):
+    batch: Annotated[list[LangfuseEvent], Field(max_length=2000)]
 
 
 RecordedThreadEvent = TypeAliasType(

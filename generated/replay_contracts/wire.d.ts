@@ -952,6 +952,39 @@ export type ItemEnvelope = (FrameEnvelope) & ({
   "item_id": string;
 });
 export type KnownRunEvent = RunQueuedEvent | BuildCreatedEvent | BuildStartedEvent | BuildPhaseStartedEvent | BuildPhaseCompletedEvent | BuildCompletedEvent | RunStartedEvent | RunPhaseStartedEvent | ConsoleLineEvent | RunValidationIssueEvent | RunTableSummaryEvent | RunValidationSummaryEvent | RunPhaseCompletedEvent | RunErrorEvent | RunCompletedEvent;
+export type LangfuseBatch = {
+  "batch": (LangfuseEvent)[];
+};
+export type LangfuseBatchReceipt = {
+  "successes": (LangfuseOutcome)[];
+  "errors": (LangfuseOutcome)[];
+};
+export type LangfuseEvent = {
+  "id": string;
+  "type": string;
+  "body": LangfuseScore;
+};
+export type LangfuseOutcome = {
+  "id": string;
+  "status": number;
+  "message"?: string;
+};
+export type LangfuseScore = {
+  "id"?: string | null;
+  "traceId"?: string | null;
+  "observationId"?: string | null;
+  "name"?: string | null;
+  "value"?: any;
+  "comment"?: string | null;
+};
+export type LangfuseScoreReceipt = {
+  "id"?: string;
+  "message"?: string;
+  "accepted"?: number;
+  "rejected"?: number;
+  "errors"?: (LangfuseOutcome)[];
+};
+export type LangfuseScores = LangfuseScore | (LangfuseScore)[];
 export type LedgerRecord = {
   "sequence": number;
   "recorded_at": string;
@@ -2675,6 +2708,22 @@ export type Operations = {
     query: {};
     request: NewScore;
     body: Score;
+    item: never;
+  };
+  "addLangfuseScores": {
+    method: "POST";
+    path: "/api/public/scores";
+    query: {};
+    request: LangfuseScores;
+    body: LangfuseScoreReceipt;
+    item: never;
+  };
+  "ingestLangfuseScores": {
+    method: "POST";
+    path: "/api/public/ingestion";
+    query: {};
+    request: LangfuseBatch;
+    body: LangfuseBatchReceipt;
     item: never;
   };
   "listRecordings": {

@@ -204,3 +204,15 @@ class QuestionsStubs(PublishedQuestionsStubs[CallT]):
         body: models.NewScore,
     ) -> models.Score | JsonResponse[wire.Score]:
         """POST /api/v1/recordings/{api}/{id}/scores: Score a recording, a run or a step."""
+
+    @abstractmethod
+    async def add_langfuse_scores(
+        self, call: CallT, *, body: models.LangfuseScores
+    ) -> models.LangfuseScoreReceipt | JsonResponse[wire.LangfuseScoreReceipt]:
+        """POST /api/public/scores: Record scores from the Langfuse SDK."""
+
+    @abstractmethod
+    async def ingest_langfuse_scores(
+        self, call: CallT, *, body: models.LangfuseBatch
+    ) -> models.LangfuseBatchReceipt | JsonResponse[wire.LangfuseBatchReceipt]:
+        """POST /api/public/ingestion: Record scores from older Langfuse SDKs."""

@@ -66,10 +66,10 @@ class _FailureReader:
         ).items():
             if len(by_release[name]) < MAX_RELEASES:
                 by_release[name][release] = sums.rows
-        releases = list({release for counts in by_release.values() for release in counts})
-        of_releases = sums_of(session, dialect, self._wanted, RELEASE, among=releases) if releases else {}
+        found = sums_of(session, dialect, self._wanted, RELEASE, limit=MAX_RELEASE_COUNTS, by_count=True)
+        releases = {release: sums for (release,), sums in found.items()}
         if new_since is None and runs:
-            new_since = self._usual_new_since(max(sums.last_start for sums in runs.values()))
+            new_since = self._usual_new_since(max(sums.last_start for sums in runs.values()), releases)
         can_be_new = (
             new_since is not None and self._first(replace(self._ever, until=new_since - 1)) is not None
         )
@@ -83,24 +83,26 @@ class _FailureReader:
             if example and first:  # Else its runs were deleted just now.
                 is_new = can_be_new and new_since is not None and first.started >= new_since
                 failures.append(Occurrences(counted[name], example, is_new, by_time[name], by_release[name]))
-        runs_by_release = {release: sums.rows for (release,), sums in of_releases.items()}
+        runs_by_release = {release: sums.rows for release, sums in releases.items()}
         return FailureCounts(failures, len(counted) > limit, runs, runs_by_release, new_since)
 
     def _first(self, wanted: Filter, *, descending: bool = True) -> Listed | None:
         rows = page_in(self._session, self._dialect, wanted, Page(descending=descending, limit=0))
         return rows[0] if rows else None
 
-    def _usual_new_since(self, last_start: int) -> int:
+    def _usual_new_since(self, last_start: int, releases: Mapping[str | None, Sums]) -> int:
         a_day_before = max(last_start - DAY, clock.EARLIEST)
-        latest = self._first(replace(self._ever, until=last_start))
-        release = dict(summary_of(latest).gist.attributes).get("release") if latest else None
-        if release is None:
+        named = [release for release in releases if release is not None]
+        if not named:
             return a_day_before
-        of_release = replace(self._ever, labels=[*self._ever.labels, Label(RELEASE, release)])
-        first = self._first(of_release, descending=False)
-        if first is None or self._first(replace(self._ever, until=first.started - 1)) is None:
+        newest = max(named, key=lambda release: releases[release].first_start)
+        of_newest = replace(self._ever, labels=[*self._ever.labels, Label(RELEASE, newest)])
+        first = self._first(of_newest, descending=False)
+        before = first and self._first(replace(self._ever, until=first.started - 1))
+        if not first or not before:
             return a_day_before
-        return min(first.started, a_day_before)
+        has_earlier_release = len(named) > 1 or "release" in dict(summary_of(before).gist.attributes)
+        return min(first.started, a_day_before) if has_earlier_release else a_day_before
 
 
 def read_failures(

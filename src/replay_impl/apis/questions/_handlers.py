@@ -10,7 +10,7 @@ from typing_extensions import override
 from replay_contracts import models, wire
 from replay_contracts.responses import JsonResponse
 from replay_contracts.stubs.questions import QuestionsStubs
-from replay_impl.apis.questions import _comparison, _conversations
+from replay_impl.apis.questions import _comparison, _conversations, _langfuse
 from replay_impl.apis.questions._failures import failure_list, read_failures
 from replay_impl.apis.questions._scoring import Scoring
 from replay_impl.apis.recordings._asking import Cursors, ListFilters, ignored_in, wanted_by
@@ -20,7 +20,7 @@ from replay_impl.apis.recordings.filters import kind_named
 from replay_impl.apis.recordings.rows import listed_row
 from replay_impl.apis.recordings.stats import zone_named
 from replay_impl.base import clock, money
-from replay_impl.base.problems import invalid_parameter, not_found
+from replay_impl.base.problems import Problem, invalid_parameter, not_found
 from replay_impl.ledger.index._steps import ListedStep, StepFilter, StepOrder, steps_in
 from replay_impl.ledger.index._sums import sums_of
 from replay_impl.ledger.index._values import CountedName, count_values
@@ -213,6 +213,35 @@ class QuestionHandlers(QuestionsStubs[Call]):
     ) -> JsonResponse[wire.Score]:
         recording = await call.find(self._ledger, api, id, None)
         return json_response(await self._scoring.add(recording, body, call.principal.user), 201)
+
+    @override
+    async def add_langfuse_scores(
+        self, call: Call, *, body: models.LangfuseScores
+    ) -> JsonResponse[wire.LangfuseScoreReceipt]:
+        sent = body if isinstance(body, list) else [body]
+        faults = [(score, _langfuse.fault_of(score)) for score in sent]
+        errors = [_langfuse.rejection(score.id, fault) for score, fault in faults if fault]
+        if errors and sent is not body:
+            raise Problem(400, "invalid_body", errors[0].get("message", ""))
+        await _langfuse.store(self._scoring, call, [score for score, fault in faults if not fault])
+        if errors:
+            return json_response(
+                {"accepted": len(sent) - len(errors), "rejected": len(errors), "errors": errors}
+            )
+        return json_response({"message": "Accepted"} if sent is body else {"id": sent[0].id or ""})
+
+    @override
+    async def ingest_langfuse_scores(
+        self, call: Call, *, body: models.LangfuseBatch
+    ) -> JsonResponse[wire.LangfuseBatchReceipt]:
+        faults = [(event, _langfuse.fault_of_event(event)) for event in body.batch]
+        await _langfuse.store(self._scoring, call, [event.body for event, fault in faults if not fault])
+        return json_response(
+            {
+                "successes": [{"id": event.id, "status": 201} for event, fault in faults if not fault],
+                "errors": [_langfuse.rejection(event.id, fault) for event, fault in faults if fault],
+            }
+        )
 
 
 def _values(counted: CountedName) -> wire.AttributeValues:

@@ -1,7 +1,7 @@
 """Reads and adds a recording's scores."""
 
 import asyncio
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from typing_extensions import override
 
@@ -10,7 +10,7 @@ from replay_contracts.base import Event
 from replay_impl.apis.questions._score_stream import ScoreStreams, write_scores
 from replay_impl.base import clock, jsontext
 from replay_impl.base.problems import Problem, not_found
-from replay_impl.ledger import Stream, StreamKey
+from replay_impl.ledger import Append, Stream, StreamKey
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.indexing._scores import current_scores, event_in, scores_among
 from replay_impl.neutral.outline import Outline
@@ -66,7 +66,7 @@ class Scoring:
         if new.step is not None or new.run is not None:
             async with self._views.current(recording, OutlineView) as view:
                 _aim(score, view.outline, recording.key, new)
-        [stored] = await self.store(recording.key, recording.listing.owner, [score])
+        [stored] = await self.store({recording.key: [score]}, recording.listing.owner)
         now = await self._ledger.get(recording.key)
         if now is None or now.uid != recording.uid:  # It was deleted meanwhile, and its scores must follow.
             if orphan := await scores_of(self._ledger, recording):
@@ -77,17 +77,22 @@ class Scoring:
         return stored
 
     async def store(
-        self, recording: StreamKey, owner: str | None, scores: Sequence[wire.Score]
+        self, scores: Mapping[StreamKey, Sequence[wire.Score]], owner: str | None
     ) -> list[wire.Score]:
-        """Returns them as they were stored, which is after any masks."""
+        """By their recordings, all or none. Returns them as they were stored, which is after any masks."""
+        admitted = await asyncio.to_thread(
+            lambda: {key: self._admit(key, own) for key, own in scores.items()}
+        )
+        writes = [write_scores(scores_key(key), events, owner) for key, events in admitted.items()]
+        if writes:
+            await self._ledger.append(Append(writes, weight=sum(map(len, admitted.values()))))
+        return [event.value["score"] for events in admitted.values() for event in events]
+
+    def _admit(self, recording: StreamKey, scores: Sequence[wire.Score]) -> list[Event[wire.ScoreEvent]]:
         given: list[wire.ScoreEvent] = [
             {"type": "score", "api": recording.api, "id": recording.id, "score": score} for score in scores
         ]
-        events: list[Event[wire.ScoreEvent]] = admit(
-            list(map(jsontext.dumps, given)), ScoreStreams().check, self._settings
-        )
-        await self._ledger.write(write_scores(scores_key(recording), events, owner))
-        return [event.value["score"] for event in events]
+        return admit(list(map(jsontext.dumps, given)), ScoreStreams().check, self._settings)
 
 
 def _aim(score: wire.Score, outline: Outline, recording: StreamKey, new: models.NewScore) -> None:
