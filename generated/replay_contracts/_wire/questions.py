@@ -1,5 +1,5 @@
 # Written by `replay contracts generate`. Do not edit.
-from typing import Literal, NotRequired, TypeAlias, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 DateTime: TypeAlias = str
 
@@ -275,6 +275,49 @@ class FoundStepPage(TypedDict):
     next_cursor: str | None
     pending: RecordingsPending
     ignored_parameters: IgnoredParameters
+
+
+class LangfuseScore(TypedDict):
+    id: NotRequired[str | None]
+    traceId: NotRequired[str | None]
+    observationId: NotRequired[str | None]
+    name: NotRequired[str | None]
+    value: NotRequired[Any]
+    comment: NotRequired[str | None]
+
+
+class LangfuseEvent(TypedDict):
+    id: str
+    type: str
+    body: LangfuseScore
+
+
+class LangfuseBatch(TypedDict):
+    batch: list[LangfuseEvent]
+
+
+class LangfuseOutcome(TypedDict):
+    id: str
+    status: int
+    message: NotRequired[str]
+
+
+class LangfuseBatchReceipt(TypedDict):
+    successes: list[LangfuseOutcome]
+    errors: list[LangfuseOutcome]
+
+
+class LangfuseScoreReceipt(TypedDict):
+    """It has `id` for a single score, `message` if all of a list were stored, and else the counts."""
+
+    id: NotRequired[str]
+    message: NotRequired[str]
+    accepted: NotRequired[int]
+    rejected: NotRequired[int]
+    errors: NotRequired[list[LangfuseOutcome]]
+
+
+LangfuseScores: TypeAlias = LangfuseScore | list[LangfuseScore]
 
 
 class NewScore(TypedDict):
