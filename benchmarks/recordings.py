@@ -8,6 +8,8 @@ from functools import partial
 
 from benchmarks.harness import Connection, Result, seconds
 from replay_impl.base import clock
+from replay_impl.ledger.index import writes
+from replay_impl.ledger.index._bundles import words_in
 from tests.support import executions, sessions, threads, workflows
 from tests.support.database import connect
 from tests.support.recordings import RECORDINGS, database_beside
@@ -26,13 +28,16 @@ LISTS = {
     "one model": f"{RECORDINGS}?model=gpt-4o",
     "a rare word": f"{RECORDINGS}?q=albatross",
     "a rare Chinese word": f"{RECORDINGS}?q=%E4%BF%A1%E5%A4%A9%E7%BF%81",
+    "a word that every recording has": f"{RECORDINGS}?q=harbour",
     "executions of every source": "/api/v1/executions?source=all",
     "threads as sessions": "/api/sessions?source=threads",
 }
 # These read every match, so they have no target.
-SCANS = {"a word that every recording has": f"{RECORDINGS}?q=harbour", "the sums": f"{RECORDINGS}/stats"}
-UID_COLUMNS = {"streams": "uid", "events": "stream", "indexed_streams": "stream", "recordings": "stream"}
-UID_COLUMNS |= {"recording_labels": "stream", "recording_models": "stream", "passages": "stream"}
+SCANS = {
+    "the sums of a common phrase": f"{RECORDINGS}/stats?q=%22has+berth%22",
+    "the sums": f"{RECORDINGS}/stats",
+}
+TABLES = ("streams", "events", *writes.STREAM_TABLES)
 
 
 def record(client, number, extra=""):
@@ -70,7 +75,7 @@ def wait_for_index(client):
     wait_for(lambda: not json.loads(client.get(f"{RECORDINGS}?limit=1"))["pending"], 600, "the index")
 
 
-def multiply(url, tenant, times):
+def multiply(url, tenant, times, tables=TABLES, changes=()):
     """Copy the tenant's rows in SQL, each copy with an id and a word of its own.
 
     Recording and indexing 100,000 would take minutes. The copies' hash chains do not hold.
@@ -79,24 +84,34 @@ def multiply(url, tenant, times):
         "uid": "uid + copy * 1000000000000",
         "stream": "stream + copy * 1000000000000",
         "id": "id || '.' || copy",
-        "text": "text || ' w' || (stream % 1000000) || copy",
+        "target": "target - copy",
         "words": "words || ' w' || (stream % 1000000) || copy",
-        "number": "NULL",
         "started": "started + copy",
         "sort_time": "sort_time + copy",
-    }
+    } | dict(changes)
     following = f"SELECT copy + 1 FROM copies WHERE copy < {times - 1}"
     copies = f"WITH RECURSIVE copies (copy) AS (SELECT 1 UNION ALL {following})"
     with connect(url) as database:
         database.execute("BEGIN")
         database.execute(f"CREATE TEMP TABLE originals AS SELECT uid FROM streams WHERE tenant = '{tenant}'")
-        for table, uid in UID_COLUMNS.items():
-            columns = [each[0] for each in database.execute(f"SELECT * FROM {table} LIMIT 0").description]
-            values = ", ".join(changed.get(column, column) for column in columns)
-            originals = f"(SELECT * FROM {table} WHERE {uid} IN (SELECT uid FROM originals)) AS original"
+        for table in tables:
+            rows = f"SELECT * FROM {table}"
+            if table == "passages" and url.startswith("sqlite"):
+                database.create_function("words_in", 1, words_in)
+                table, rows = (
+                    "new_passages",
+                    "SELECT tenant, stream, key, part, texts, words_in(texts) AS words FROM passages",
+                )
+            uid = "uid" if table == "streams" else "stream"
             database.execute(
-                f"INSERT INTO {table} {copies} SELECT {values} FROM copies CROSS JOIN {originals}"
+                f"CREATE TEMP TABLE original AS {rows} WHERE {uid} IN (SELECT uid FROM originals)"
             )
+            columns = [each[0] for each in database.execute("SELECT * FROM original LIMIT 0").description]
+            values = ", ".join(
+                changed.get(f"{table}.{column}") or changed.get(column, column) for column in columns
+            )
+            database.execute(f"INSERT INTO {table} {copies} SELECT {values} FROM copies CROSS JOIN original")
+            database.execute("DROP TABLE original")
         database.execute(f"UPDATE stream_counts SET streams = streams * {times} WHERE tenant = '{tenant}'")
         database.execute("DELETE FROM index_queue")
         database.execute("COMMIT")

@@ -262,7 +262,13 @@ paths:
       requestBody:
         required: true
         x-replay-max-bytes: 1048576
-        content: {application/json: {schema: {$ref: '#/components/schemas/LangfuseScores'}}}
+        x-replay-raw: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - $ref: '#/components/schemas/LangfuseScore'
+                - {type: array, maxItems: 2000, items: {$ref: '#/components/schemas/LangfuseScore'}}
       responses:
         '200':
           description: The scores that were not rejected are durable.
@@ -534,10 +540,6 @@ components:
         name: {type: [string, 'null']}
         value: {description: 'A number, or a text, which becomes the label.'}
         comment: {type: [string, 'null']}
-    LangfuseScores:
-      anyOf:
-        - $ref: '#/components/schemas/LangfuseScore'
-        - {type: array, maxItems: 2000, items: {$ref: '#/components/schemas/LangfuseScore'}}
     LangfuseScoreReceipt:
       type: object
       description: It has `id` for a single score, `message` if all of a list were stored, and else the counts.

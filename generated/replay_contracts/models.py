@@ -463,12 +463,6 @@ class LangfuseScoreReceipt(Model):
     errors: list[LangfuseOutcome] | None = None
 
 
-LangfuseScores1 = TypeAliasType("LangfuseScores1", Annotated[list[LangfuseScore], Field(max_length=2000)])
-
-
-LangfuseScores = TypeAliasType("LangfuseScores", LangfuseScore | LangfuseScores1)
-
-
 class LlmHistoryEntry(Model):
     callId: str | None = None
     provider: str | None = None

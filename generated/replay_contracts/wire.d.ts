@@ -984,7 +984,6 @@ export type LangfuseScoreReceipt = {
   "rejected"?: number;
   "errors"?: (LangfuseOutcome)[];
 };
-export type LangfuseScores = LangfuseScore | (LangfuseScore)[];
 export type LedgerRecord = {
   "sequence": number;
   "recorded_at": string;
@@ -2714,7 +2713,7 @@ export type Operations = {
     method: "POST";
     path: "/api/public/scores";
     query: {};
-    request: LangfuseScores;
+    request: LangfuseScore | (LangfuseScore)[];
     body: LangfuseScoreReceipt;
     item: never;
   };

@@ -1,4 +1,4 @@
-"""What a row says of its run: the question, the answer, the failure, the attributes and the run to compare with."""
+"""What a row says of its run: its question, answer, failure and attributes, and its last good run."""
 
 import asyncio
 import json

@@ -1,7 +1,5 @@
 """A score is an event beside its recording, and shares that recording's fate."""
 
-import json
-
 import pytest
 
 from tests.support import threads, traces
@@ -81,7 +79,7 @@ def test_the_scores_of_a_thread_are_as_private_as_it_is(client):
 
 
 def test_scores_are_masked_exported_restored_and_pruned_with_their_recording(deployment, tmp_path):
-    deployment.settings["mask"] = json.dumps(["sk-[a-z]+"])
+    deployment.settings["mask"] = "/sk-[a-z]+/"
     client, file = Client(deployment.start()), tmp_path / "export"
     name = "n" * 200
     threads.record(client, threads.run(thread=name), name)

@@ -203,6 +203,8 @@ async def same_question(probe: Probe) -> None:
 async def private(probe: Probe) -> None:
     talk = await Talk(probe).record()
     lists = {"listAttributes": "attributes", "listFailures": "failures", "findSteps": "steps"}
+    own: wire.AttributeList = await talk.ask("listAttributes")
+    same(own["counted"], len(RUNS), "the owner's count")
     for stranger in ("other_token", "colleague_token"):
         with probe.part(stranger):
             token = probe.token(stranger)

@@ -317,9 +317,6 @@ class LangfuseScoreReceipt(TypedDict):
     errors: NotRequired[list[LangfuseOutcome]]
 
 
-LangfuseScores: TypeAlias = LangfuseScore | list[LangfuseScore]
-
-
 class NewScore(TypedDict):
     """It needs a `value` or a `label`."""
 

@@ -207,7 +207,7 @@ class QuestionsStubs(PublishedQuestionsStubs[CallT]):
 
     @abstractmethod
     async def add_langfuse_scores(
-        self, call: CallT, *, body: models.LangfuseScores
+        self, call: CallT
     ) -> models.LangfuseScoreReceipt | JsonResponse[wire.LangfuseScoreReceipt]:
         """POST /api/public/scores: Record scores from the Langfuse SDK."""
 

@@ -8,6 +8,7 @@ from typing import Unpack
 from typing_extensions import override
 
 from replay_contracts import models, wire
+from replay_contracts.documents import operations
 from replay_contracts.responses import JsonResponse
 from replay_contracts.stubs.questions import QuestionsStubs
 from replay_impl.apis.questions import _comparison, _conversations, _langfuse
@@ -28,6 +29,7 @@ from replay_impl.ledger.index.model import Label, Page
 from replay_impl.ledger.index.reads import page_in
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.indexing._causes import MAX_NAME_CHARACTERS
+from replay_impl.server.bodies import JsonBody
 from replay_impl.server.call import Call
 from replay_impl.server.responses import json_response
 from replay_impl.services import Services
@@ -40,6 +42,9 @@ class QuestionHandlers(QuestionsStubs[Call]):
         self._cursors = Cursors(services.signing_key, "question cursor")
         self._scoring = Scoring(services, views)
         self._given_catalogue = catalogue
+        # No model stands for "one or a list", so this body is read here.
+        [operation] = [each for each in operations() if each.id == "addLangfuseScores"]
+        self._langfuse_body = JsonBody(operation.definition["requestBody"], services.settings)
 
     @property
     def _catalogue(self) -> Catalogue:
@@ -215,20 +220,20 @@ class QuestionHandlers(QuestionsStubs[Call]):
         return json_response(await self._scoring.add(recording, body, call.principal.user), 201)
 
     @override
-    async def add_langfuse_scores(
-        self, call: Call, *, body: models.LangfuseScores
-    ) -> JsonResponse[wire.LangfuseScoreReceipt]:
-        sent = body if isinstance(body, list) else [body]
+    async def add_langfuse_scores(self, call: Call) -> JsonResponse[wire.LangfuseScoreReceipt]:
+        body = await self._langfuse_body.read(call)
+        is_list = isinstance(body, list)
+        sent = [models.LangfuseScore.model_validate(score) for score in (body if is_list else [body])]
         faults = [(score, _langfuse.fault_of(score)) for score in sent]
         errors = [_langfuse.rejection(score.id, fault) for score, fault in faults if fault]
-        if errors and sent is not body:
+        if errors and not is_list:
             raise Problem(400, "invalid_body", errors[0].get("message", ""))
         await _langfuse.store(self._scoring, call, [score for score, fault in faults if not fault])
         if errors:
             return json_response(
                 {"accepted": len(sent) - len(errors), "rejected": len(errors), "errors": errors}
             )
-        return json_response({"message": "Accepted"} if sent is body else {"id": sent[0].id or ""})
+        return json_response({"message": "Accepted"} if is_list else {"id": sent[0].id or ""})
 
     @override
     async def ingest_langfuse_scores(
