@@ -167,7 +167,7 @@ class Bundler:
             for step in steps:
                 target = target[step]
             name = steps[-1] if steps else target["title"]
-        except KeyError as missing:
+        except (KeyError, TypeError) as missing:
             raise ContractError(f"{referrer}: {reference} has no {missing}") from None
         section = steps[1] if steps[:1] == ["components"] else "schemas"
         if self._origins.setdefault((section, name), file) != file:
@@ -194,7 +194,7 @@ def _map_variants(document: Json, union: Json, file: Path) -> None:
     mapping = union["discriminator"]["mapping"] = {}
     for variant in union.get("oneOf", ()):
         tag = resolve(document, variant).get("properties", {}).get(field, {}).get("const")
-        if tag is None or tag in mapping or "$ref" not in variant:
+        if not isinstance(tag, str) or tag in mapping or "$ref" not in variant:
             reason = f"{variant.get('$ref', 'a variant')} needs a name, and a `const` of its own for {field}"
             raise whole(file).error(reason, ["oneOf"])
         mapping[tag] = variant["$ref"]

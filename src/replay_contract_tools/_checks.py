@@ -33,6 +33,9 @@ OWN_KEYWORDS = [
         same-as standalone streams ticket upgrades variants was widens
     """.split()  # noqa: SIM905
 ]
+_DISCRIMINATOR = jsonschema_rs.Draft202012Validator(
+    {"type": "object", "required": ["propertyName"], "properties": {"propertyName": {"type": "string"}}}
+)
 # Its files are all that is needed of it, and importing it takes a third of a second.
 _VALIDATOR = find_spec("openapi_spec_validator")
 if _VALIDATOR is None:
@@ -190,6 +193,12 @@ def _check_keywords(schema: Part) -> None:
             _check_type(child)
         elif child.key == "format":
             _require_known(child, child.value, FORMATS, "a format")
+        elif child.key == "discriminator":
+            _require(child, _DISCRIMINATOR.validate, "this is no discriminator")
+        elif child.key in MANY_SCHEMAS:
+            for each in child.children():
+                if isinstance(each.value, bool):
+                    raise each.error("write this schema as an object, such as {} for any value")
         elif child.key == "$schema":
             _require_known(child, child.value, [DIALECT], "the dialect of OpenAPI 3.1")
         elif child.key == "pattern" and isinstance(child.value, str):
@@ -203,7 +212,7 @@ def _compile_pattern(pattern: str) -> None:
 
 
 def _check_type(names: Part) -> None:
-    for name in names.value if isinstance(names.value, list) else [names.value]:
+    for name in names.value if isinstance(names.value, list) and names.value else [names.value]:
         _require_known(names, name, TYPES, "a type")
 
 
@@ -262,6 +271,11 @@ def _check_own_keywords_and_references(part: Part) -> None:
             _require_known(child, child.key, OWN_KEYWORDS, "one of Replay's keywords")
         if child.key == "x-replay-item":
             _require_known(part, part.key, STREAMS, "a kind of stream")
+        elif child.key == "x-replay-streams":
+            if not isinstance(child.value, list) or not all(
+                is_usable_name(str(name)) for name in child.value
+            ):
+                raise child.error("`x-replay-streams` takes a list of names, in small letters")
         elif child.key == "x-replay-enum":
             _require_known(child, child.value, ("streams", "sources"), "`streams` or `sources`")
         _check_own_keywords_and_references(child)

@@ -29,10 +29,14 @@ def changes(contracts: Contracts, out: Path, package: str) -> dict[Path, bytes |
     present = {
         file: file.read_bytes() for file in files if "__pycache__" not in file.relative_to(folder).parts
     }
-    if present and not any(re.match(rb"# Written by .* Do not edit\.", text) for text in present.values()):
+    generated = {
+        file for file, text in present.items() if re.match(rb"(#|//) Written by .* Do not edit", text)
+    }
+    if present and not generated:
         raise ContractError(f"{folder} holds files that were not generated; choose another folder or package")
+    generated.update(folder.glob("openapi/*.json"))
     wanted = {folder / name: text.encode() for name, text in _render(contracts, folder).items()}
-    differing = [file for file in wanted.keys() | present.keys() if wanted.get(file) != present.get(file)]
+    differing = [file for file in wanted.keys() | generated if wanted.get(file) != present.get(file)]
     return {file: wanted.get(file) for file in sorted(differing)}
 
 
