@@ -146,16 +146,21 @@ def test_no_two_workflow_fixtures_share_a_key_of_a_frame():
         assert len({(frame[name], frame["event_id"]) for frame in frames}) == len(frames)
 
 
+async def without_the_log(passage):
+    refusal = {"getRunEvents": instead_of(200, refuses(403))}
+    return await changed(refusal if wants_the_log(passage) else {})(passage)
+
+
 @pytest.mark.parametrize(
-    ("faults", "cause"),
+    ("handle", "cause"),
     [
-        ({"getRun": edits("", lambda detail: detail["run"])}, "RU-CONTRACT"),
-        ({"getRunEvents": when(wants_the_log, instead_of(200, refuses(403)))}, "RU-NDJSON"),
+        (changed({"getRun": edits("", lambda detail: detail["run"])}), "RU-CONTRACT"),
+        (without_the_log, "RU-NDJSON"),
     ],
 )
-def test_one_cause_fails_one_requirement_and_blocks_the_others(demo, faults, cause):
+def test_one_cause_fails_one_requirement_and_blocks_the_others(demo, handle, cause):
     settings = {"apis": ["runs"], "fuzz": False, "allow_writes": True, **new_tenant(demo)[0]}
-    report = through_proxy(demo, changed(faults), **settings)
+    report = through_proxy(demo, handle, **settings)
     blocked = [result for result in report.results if result.outcome == "blocked"]
     assert failed(report) == {cause}
     assert blocked
