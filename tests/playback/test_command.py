@@ -90,7 +90,8 @@ def test_the_exit_code_is_the_verdict(home, command, status, line):
 )
 def test_a_damaged_file_is_named_and_nothing_runs(home, edit, cause):
     (home.folder / "bad.ndjson").write_bytes(edit(EXAMPLE.read_bytes()))
-    told = replay(home, "play", "bad.ndjson", "--", "touch", "ran", expect=2).stderr
+    told = replay(home, "play", "bad.ndjson", "--json", "report.json", "--", "touch", "ran", expect=2).stderr
+    assert json.loads((home.folder / "report.json").read_text())["verdict"] == "unplayable"
     assert told.startswith("error: bad.ndjson: ") and cause in told
     assert not (home.folder / "ran").exists()
 
@@ -140,6 +141,12 @@ def test_a_recording_with_no_content_names_the_senders_setting(home, scope, sett
     told = replay(home, "play", "bare.ndjson", "--", "touch", "ran", expect=2).stderr
     assert all("its request was not recorded" in text and setting in text for text in (checked, told))
     assert not (home.folder / "ran").exists()
+
+
+def test_a_provider_that_a_play_cannot_stand_in_for_is_named_beforehand(home):
+    gemini = model_span(1, [HELLO], "Yes.", more={"gen_ai.provider.name": "gcp.gemini"})
+    (home.folder / "one.ndjson").write_bytes(export_of(gemini))
+    assert "Any other calls its real provider." in replay(home, "play", "one.ndjson", "--check").stdout
 
 
 def test_the_command_gets_the_play_and_no_key_and_no_trace_export(home, capfd):

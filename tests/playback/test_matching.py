@@ -266,6 +266,7 @@ def test_a_final_failure_is_served_as_it_was_also_to_each_retry(stage):
             "Slow down.",
         )
     assert (stage.chat(HELLO, model="spare").content, PlayReport(play).verdict) == ("Yes.", "matched")
+    assert [failure_of(stage.chat, HELLO).status_code for _ in range(9)] == [429] * 8 + [400]
 
 
 def test_a_call_whose_answer_was_not_recorded_is_never_answered_with_nothing(stage):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from replay_contracts.names import Api
-from replay_impl.base.problems import SetupError, brief
+from replay_impl.base.problems import Problem, SetupError, brief
 from replay_impl.cli._flags import Place
 from replay_impl.cli.terminal import count, printable, say
 from replay_impl.playback import _report as report
@@ -43,7 +43,16 @@ class PlayOptions:
     json_file: Path | None
 
 
-def find_recordings(place: Place, given: Sequence[str], conversation: str | None) -> list[PlayedRecording]:
+def run_play(place: Place, given: Sequence[str], conversation: str | None, options: PlayOptions) -> int:
+    """Returns the exit code."""
+    try:
+        return _play_recordings(place.settings(), _find_recordings(place, given, conversation), options)
+    except (SetupError, Problem) as error:
+        _write_json(options.json_file, {"verdict": "unplayable", "exit_code": 2, "error": str(error)})
+        raise
+
+
+def _find_recordings(place: Place, given: Sequence[str], conversation: str | None) -> list[PlayedRecording]:
     """With files or names, a conversation selects among them. Without, it is looked up."""
     names = [name for name in given if _is_stored(name)]
     found = [each for name in given if name not in names for each in read_file(Path(name))]
@@ -88,8 +97,7 @@ async def _export_from_ledger(place: Place, names: Sequence[str]) -> list[bytes]
         return [chunk async for chunk in archive.export(ledger, streams)]
 
 
-def play_recordings(settings: Settings, recordings: Sequence[PlayedRecording], options: PlayOptions) -> int:
-    """Returns the exit code."""
+def _play_recordings(settings: Settings, recordings: Sequence[PlayedRecording], options: PlayOptions) -> int:
     script = Script(recordings, Tolerance(options.ignore, options.allow, configured_mask(settings)))
     if options.check:
         for line in report.check_lines(script):
@@ -152,8 +160,7 @@ def _serve(play: Play, options: PlayOptions) -> report.PlayReport:
 
 
 def _announce(play: Play) -> None:
-    _tell(report.gap_lines(play.script))
-    _tell([report.tools_line(play.script)])
+    _tell(report.warning_lines(play.script))
     if play.live:
         start = "the divergence" if play.live.start == "divergence" else f"step {play.live.start}"
         calls = count(play.live.max_calls, "call")

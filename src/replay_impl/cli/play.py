@@ -91,7 +91,7 @@ def _play(
 
     Exits with 0 if all matched, 1 if it diverged, 2 if it cannot be played, 3 if only the command failed.
     """
-    from replay_impl.cli._playing import PlayOptions, find_recordings, play_recordings
+    from replay_impl.cli._playing import PlayOptions, run_play
 
     command: list[str] = context.meta["command"]
     if not recordings and conversation is None:
@@ -117,5 +117,4 @@ def _play(
         is_paced=pace is _Pace.recorded,
         json_file=json_file,
     )
-    found = find_recordings(place, recordings or [], conversation)
-    raise typer.Exit(play_recordings(place.settings(), found, options))
+    raise typer.Exit(run_play(place, recordings or [], conversation, options))

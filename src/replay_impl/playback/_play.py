@@ -36,6 +36,7 @@ DIALECTS: tuple[type[Dialect[Any, Any]], ...] = (
 )
 MAX_DIVERGENCES = 20
 RETRIED_STATUSES = (408, 409, 429)
+MAX_RETRIES = 10
 Match = tuple[ScriptedCall, list[tuple[Value, Value]]]
 
 
@@ -57,7 +58,7 @@ class Play:
         self.models = Matcher(askable, script.tolerance, self.bindings)
         self._tools = Matcher(script.tools, script.tolerance, self.bindings)
         self._explainer = Explainer(script, self.bindings)
-        self._failures: dict[object, ScriptedCall] = {}
+        self._retries: dict[object, list[ScriptedCall]] = {}
 
     async def answer(
         self, dialect: Dialect[Any, Any], request: Mapping[str, Any], headers: Mapping[str, str]
@@ -78,9 +79,10 @@ class Play:
             return None
         if call.gap:
             return self._diverge(dialect.provider, self._unplayable(call, call.gap))
-        if self.pins and (
-            unlike := list(self.pins.hold(call, request, dialect.conversation_keys, as_sent[0]))
-        ):
+        unlike = (
+            list(self.pins.hold(call, request, dialect.conversation_keys, as_sent[0])) if self.pins else []
+        )
+        if self.pins and unlike:
             summary = f"Diverged from {self.pins.file} at {self.script.title(call)}."
             differences = [difference_of(each) for each in unlike[:MAX_DIFFERENCES]]
             hints = ["If that change is meant, delete the file, and the next play writes it anew."]
@@ -90,16 +92,16 @@ class Play:
         if call.ended.failed:
             status = status_of_failure(call.ended)
             if status in RETRIED_STATUSES or status >= 500:
-                self._failures[self._identity(versions[0])] = call
+                self._retries[self._identity(versions[0])] = [call] * MAX_RETRIES
             return recorded_failure(dialect.provider, call.ended)
         answer = dialect.answer(call, request, self._rewrite)
         events = dialect.events(answer, request)
         return HttpReply(200, events, EVENT_STREAM) if events else HttpReply(200, jsontext.dumps(answer))
 
     def _unmatched(self, provider: Provider, versions: Sequence[Question]) -> HttpReply | None:
-        failed = self._failures.get(self._identity(versions[0]))
-        if failed:  # The SDK tries again, as it did when the span around all its attempts was recorded.
-            return recorded_failure(provider, failed.ended)
+        retries = self._retries.get(self._identity(versions[0]))
+        if retries:  # The SDK tries again, as it did when the span around all its attempts was recorded.
+            return recorded_failure(provider, retries.pop().ended)
         if self._not_to_play:
             unused = [call for call in self.script.models if call.is_due and not call.is_used]
             nearest = self._explainer.nearest(versions, unused)

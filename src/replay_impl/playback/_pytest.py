@@ -13,7 +13,7 @@ from replay_impl.base.problems import SetupError
 from replay_impl.playback._live import VARIABLES
 from replay_impl.playback._play import Play
 from replay_impl.playback._recordings import in_order, read_file
-from replay_impl.playback._report import PlayReport, gap_lines, require_playable, tools_line
+from replay_impl.playback._report import PlayReport, require_playable, warning_lines
 from replay_impl.playback._script import Script
 from replay_impl.playback._server import PlayServer
 from replay_impl.playback._tolerance import Tolerance
@@ -51,7 +51,7 @@ class MarkedTests:
             play = _play_of(marker, item.path.parent)
         except SetupError as error:
             raise pytest.fail.Exception(_text([str(error)]), pytrace=False) from None
-        item.add_report_section("setup", "replay", _text([*gap_lines(play.script), tools_line(play.script)]))
+        item.add_report_section("setup", "replay", _text(warning_lines(play.script)))
         variables = self._server.variables(os.environ, record=bool(marker.kwargs.get("record")))
         for name, value in variables.items():
             self._patches.setenv(name, value)

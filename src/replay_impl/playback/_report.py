@@ -45,7 +45,19 @@ def gap_lines(script: Script) -> Iterator[str]:
         yield f"    {gap.cure}"
 
 
-def tools_line(script: Script) -> str:
+def warning_lines(script: Script) -> Iterator[str]:
+    """What to know before a play starts."""
+    yield from gap_lines(script)
+    others = sorted({call.began.provider or "openai" for call in script.models} - {"openai", "anthropic"})
+    if others:
+        yield (
+            f"It was recorded with {_listed(others)}. Only a client that speaks as to OpenAI or Anthropic, "
+            "and reads their variables, asks the play. Any other calls its real provider."
+        )
+    yield _tools_line(script)
+
+
+def _tools_line(script: Script) -> str:
     names = script.tool_names()
     if not names:
         return "The recording calls no tool."
@@ -68,14 +80,13 @@ def can_play_whole(script: Script) -> bool:
 def check_lines(script: Script) -> Iterator[str]:
     for call in script.models:
         yield f"{script.title(call)}: {_prospect(call)}"
-    yield from gap_lines(script)
     asked = [call for call in script.models if not call.was_retried]
     yield f"{sum(call.is_due for call in asked):,} of {_calls(len(asked))} can be played."
     if any(call.is_due and call.choices[0].calls and call.question.tools is None for call in asked):
         yield "The recording does not hold the tools' definitions, so only --pin notices a change in them."
     if any(MASKED in item.text for call in asked for item in call.question.items):
         yield "The recording was masked. Play it with REPLAY_MASK as it was on the server."
-    yield tools_line(script)
+    yield from warning_lines(script)
 
 
 def check_report(script: Script) -> dict[str, Any]:
