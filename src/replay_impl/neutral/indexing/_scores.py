@@ -9,6 +9,7 @@ from replay_impl.ledger.index.model import ScoreEntry, digest, storable, target_
 from replay_impl.neutral import facts
 from replay_impl.neutral.indexing._gist import shortened
 from replay_impl.neutral.outline import Outline
+from replay_impl.recording._older_shapes import in_todays_shape
 
 SENDER = "sender"
 """The author of a score that came among a recording's own events."""
@@ -28,7 +29,7 @@ def score_key(score: wire.Score) -> int:
 
 
 def event_in(record: Record) -> wire.ScoreEvent:
-    event: wire.ScoreEvent = jsontext.loads(record.data)
+    event: wire.ScoreEvent = jsontext.loads(in_todays_shape("scores", record.data))
     return event
 
 
