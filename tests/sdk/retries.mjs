@@ -25,8 +25,9 @@ async function numbers(events) {
 }
 
 test("a stream goes on past empty answers, to the signal of its end", async () => {
+  const first = (request) => sse(request.headers.has("Last-Event-ID") ? "" : event(1))();
   for (const end of [sse(": end\n\n"), status(204)]) {
-    const { fetch, requests } = scripted(sse(event(1)), sse(event(1)), sse(""), sse(""), status(503), sse(event(2)), end);
+    const { fetch, requests } = scripted(first, first, sse(""), sse(""), status(503), sse(event(2)), end);
     const client = createClient({ baseUrl: url, token: "t", fetch });
     assert.deepEqual(await numbers(streams.storedEvents(client, { api: "runs", id: "r" })), [1, 2]);
     assert.equal(requests.length, 7);

@@ -83,6 +83,8 @@ def scripted(*answers):
     def answer(request):
         requests.append(request)
         given = answers[min(len(requests), len(answers)) - 1]
+        if callable(given):
+            given = given(request)
         if isinstance(given, Exception):
             raise given
         if isinstance(given, str):
@@ -100,6 +102,9 @@ def event(number):
 def test_a_stream_goes_on_past_empty_answers_to_the_signal_of_its_end(sdk, end):
     from replay_client import aio, streams
 
+    def first(request):
+        return "" if "Last-Event-ID" in request.headers else event(1)
+
     async def read(client):
         return [each async for each in aio.streams.stored_events(client, "runs", "r")]
 
@@ -107,7 +112,7 @@ def test_a_stream_goes_on_past_empty_answers_to_the_signal_of_its_end(sdk, end):
         lambda client: list(streams.stored_events(client, "runs", "r")),
         lambda client: asyncio.run(read(client)),
     ):
-        requests, arguments = scripted(event(1), event(1), "", "", 503, event(2), end)
+        requests, arguments = scripted(first, first, "", "", 503, event(2), end)
         assert reader(sdk.AuthenticatedClient(URL, "t", **arguments)) == [{"n": 1}, {"n": 2}]
         assert len(requests) == 7
 
