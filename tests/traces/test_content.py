@@ -221,6 +221,12 @@ def test_a_call_for_embeddings_has_its_texts_and_vectors(attributes):
     )
 
 
+def test_a_whole_input_or_output_that_the_messages_do_not_hold_shows_too():
+    said = {f"llm.{side}_messages.0.message.content": "Noon." for side in ("input", "output")}
+    whole = {"input.value": '{"port": "Oban"}', "output.value": "Noon, said the pilot."}
+    assert json.loads(content(LLM | said | whole)["details"]["text"]) == {"attributes": whole}
+
+
 def test_a_failed_call_has_its_type_and_status():
     raised = {"exception.type": "openai.APIStatusError", "exception.message": "Error code: 429 - slow down"}
     ended = fact(

@@ -94,12 +94,14 @@ def test_a_recorded_cost_counts_once_and_takes_the_place_of_the_estimates_inside
 def test_totals_count_the_calls_that_have_no_price():
     unknown = chat() | {"gen_ai.request.model": "harbour-7b"}
     local = chat() | {"gen_ai.provider.name": "openai", "server.port": 11434}
-    refused = span(6, 1, chat(None, None), status={"code": 2})
+    served = chat() | {"gen_ai.request.model": "deepseek-r1", "server.address": "localhost"}
+    refused = span(9, 1, chat(None, None), status={"code": 2})
     calls = [
-        span(number, 1, each) for number, each in enumerate([chat(), unknown, local, chat(None, None)], 2)
+        span(number, 1, each)
+        for number, each in enumerate([chat(), unknown, local, served, chat(None, None)], 2)
     ]
     spend = totals(span(1), *calls, refused).whole.spend
-    assert (spend.unpriced_calls, spend.estimated_cost_usd) == (3, pytest.approx(ONE_CALL))
+    assert (spend.unpriced_calls, spend.estimated_cost_usd) == (4, pytest.approx(ONE_CALL))
 
 
 def genai(**counts):

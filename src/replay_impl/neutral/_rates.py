@@ -11,6 +11,8 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+import msgspec
+
 from replay_impl.base import clock
 from replay_impl.neutral.facts import Usage
 
@@ -44,7 +46,7 @@ class Rates(NamedTuple):
     """A part comes before what it is a part of."""
 
 
-class EstimateLine(NamedTuple):
+class EstimateLine(msgspec.Struct, frozen=True):
     unit: str
     amount: int
     price: float
@@ -55,34 +57,31 @@ class EstimateLine(NamedTuple):
         return round(self.amount * self.price / self.per, 12)
 
 
-class Estimate(NamedTuple):
+class Estimate(msgspec.Struct, frozen=True):
     source: str
     lines: list[EstimateLine]
-
-    @property
-    def usd(self) -> float:
-        return round(sum([amount * price / per for _, amount, price, per in self.lines]), 12)
+    usd: float
 
 
 def estimate_at(rates: Rates, usage: Usage) -> Estimate | str:
     counts = _counts(usage)
-    own: dict[str, int] = {}
-    lines = []
+    lines, usd = [], 0.0
     for unit, per, prices, parts in rates.rates:
         amount = counts.get(unit, 0)
         for part in parts:
-            amount -= own[part]
-        own[unit] = amount
+            amount -= counts[part]
+        counts[unit] = amount  # From here on, without its parts.
         if amount < 0:
             return (
                 f"The recorded counts do not add up: the parts of the {unit.replace('_', ' ')} exceed them."
             )
         if amount:
-            price = prices[0][1] if len(prices) == 1 else _tiered(prices, counts["input_tokens"])
+            price = prices[0][1] if len(prices) == 1 else _tiered(prices, _counts(usage)["input_tokens"])
             lines.append(EstimateLine(unit, amount, price, per))
+            usd += amount * price / per
     if not lines and usage.total_tokens:
         return "The model is not priced by its tokens."
-    return Estimate(rates.source, lines)
+    return Estimate(rates.source, lines, round(usd, 12))
 
 
 def _tiered(prices: tuple[tuple[int, float], ...], tokens_in: int) -> float:

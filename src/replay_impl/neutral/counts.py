@@ -112,7 +112,7 @@ class Counter:
         row = rows[key]
         if row.numbered and row.completed != completed:
             self._count(completed_steps=1 if completed else -1)
-            self._journal.put(rows, key, row._replace(completed=completed))
+            self._journal.put(rows, key, _Progress(row.is_model, row.numbered, completed))
 
     def _begin_step(self, step: facts.StepBegan) -> None:
         if step.key in self._steps:

@@ -9,6 +9,7 @@ from replay_impl.neutral.spend import NOTHING, Spend, usage_of_call
 from replay_impl.neutral.totals import error_of_call
 
 RowKind = Literal["step", "agent", "model", "tool", "message", "approval", "error", "note"]
+_SURELY_APART = (facts.MAX_REPORTING_GAP_MS + 1) * 1000
 
 
 class Row(NamedTuple):
@@ -103,7 +104,7 @@ class Row(NamedTuple):
     def true_start(self) -> int:
         """A call that was reported together with its response began its duration before that."""
         start = self.began.place.time
-        if self.ended is None:
+        if self.ended is None or self.ended.place.time - start > _SURELY_APART:
             return start
         gap = clock.milliseconds(start, self.ended.place.time)
         duration = self.duration_ms or 0

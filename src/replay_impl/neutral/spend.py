@@ -72,15 +72,9 @@ def spend_of(usage: Usage, time: int, pricing: Pricing) -> Spend:
     needs_price = cost is None and not usage.is_covered
     if needs_price and usage.model and (usage.tokens_in or usage.tokens_out):
         estimate = _units(pricing(usage, time))
-    return Spend(
-        tokens_in=usage.tokens_in,
-        tokens_out=usage.tokens_out,
-        cached_tokens=usage.cached_tokens,
-        tokens=usage.total_tokens,
-        cost=cost,
-        estimate=estimate,
-        unpriced_calls=int(needs_price and estimate is None and usage.total_tokens > 0),
-    )
+    tokens = usage.total_tokens
+    unpriced = int(needs_price and estimate is None and tokens > 0)
+    return Spend(usage.tokens_in, usage.tokens_out, usage.cached_tokens, tokens, cost, estimate, unpriced)
 
 
 def spend_of_call(began: CallBegan, ended: CallEnded, time: int, pricing: Pricing) -> Spend:

@@ -12,6 +12,8 @@ TextKind = Literal["name", "message", "arguments", "result", "error", "note"]
 MESSAGE_LABELS = frozenset({"role", "type", "id", "tool_call_id", "toolCallId", "mimeType", "mime_type"})
 MIN_BINARY_CHARACTERS = 2000
 BASE64 = re.compile(r"(data:[^,]*,)?[A-Za-z0-9+/_=-]+")
+_SHARED = (facts.SharedMessage, facts.SharedTools)
+_LISTS = (list, tuple)
 
 
 class Text(NamedTuple):
@@ -30,7 +32,7 @@ def texts_of(placed_facts: Iterable[PlacedFact]) -> Iterator[Text]:
         if isinstance(fact, facts.RunBegan):
             run, seen = fact.key, set()
         for kind, value in _values(fact):
-            text = _searched(kind, value)
+            text = "" if value is None else _searched(kind, value)
             if text and text not in seen:
                 seen.add(text)
                 yield Text(place.sequence, run, kind, text)
@@ -116,9 +118,9 @@ def _document_values(documents: tuple[facts.Document, ...]) -> Iterator[tuple[Te
 
 
 def _searched(kind: TextKind, value: Any) -> str:
-    if value is None:
-        return ""
-    if not isinstance(value, facts.SharedMessage | facts.SharedTools):
+    if isinstance(value, str) and len(value) < MIN_BINARY_CHARACTERS and "\\" not in value:
+        return value
+    if not isinstance(value, _SHARED):
         return _joined(value, with_keys=kind in ("arguments", "result"))
     if not hasattr(value, "searched_text"):
         value.searched_text = _joined(value, with_keys=False)
@@ -145,7 +147,7 @@ def _add_words(words: list[str], value: Any, with_keys: bool) -> None:
                 words.append(key)
             if with_keys or key not in MESSAGE_LABELS:
                 _add_words(words, member, with_keys)
-    elif isinstance(value, list | tuple):
+    elif isinstance(value, _LISTS):
         for item in value:
             _add_words(words, item, with_keys)
     elif value is not None:

@@ -1,6 +1,6 @@
 """Finds the spans that tell of one call: inside each other, or side by side as twins."""
 
-from typing import NamedTuple
+import msgspec
 
 from replay_impl.apis.traces._node import Node, tool_name
 from replay_impl.apis.traces.spans import Span
@@ -9,7 +9,7 @@ MAX_REPEATS = 8
 SDK_SPAN = "anthropic.messages."
 
 
-class TwinKeys(NamedTuple):
+class TwinKeys(msgspec.Struct, frozen=True):
     """Two spans may be twins if one seeks a key that the other offers."""
 
     offered: tuple[object, ...] = ()
@@ -44,6 +44,8 @@ def merge_repeated_calls(nodes: list[Node]) -> None:
 
 def _merge_twins(calls: list[Node]) -> None:
     """The one that began first stays, since it is the framework's."""
+    if not any(span.reading.response_id for call in calls for span in call.versions):
+        return
     offers: dict[object, list[Node]] = {}
     for call in sorted(calls, key=lambda node: (node.span.start, -node.span.end, node.span.id)):
         keys = twin_keys(next((span for span in call.versions if span.reading.response_id), call.span))

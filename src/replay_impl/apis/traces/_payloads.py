@@ -1,6 +1,8 @@
 """Reads what senders keep whole: a model's request and response, tools' definitions, and documents."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from replay_impl.apis.traces._repeats import Repeats
@@ -16,6 +18,7 @@ SCHEMA_KEYS = ("response_schema", "responseSchema", "response_json_schema", "res
 NOT_PARAMETERS = frozenset(
     {*HISTORY_KEYS, *SYSTEM_KEYS, *CONFIG_KEYS, *SCHEMA_KEYS, "model", "model_name", "tools", "functions"}
 )
+MAX_KEPT_TOOL_CHARACTERS = 20_000
 DOCUMENT_TEXTS = ("page_content", "pageContent", "content", "text", "document")
 
 
@@ -119,6 +122,19 @@ def offered_tools(given: Any, repeats: Repeats) -> tuple[OfferedTool, ...] | Non
 
 
 def _read_tools(items: list[Any]) -> SharedTools:
+    are_texts = all(isinstance(item, str) for item in items)
+    if are_texts and sum(map(len, items)) + 50 * len(items) <= MAX_KEPT_TOOL_CHARACTERS:
+        return _kept_tools(tuple(items))
+    return _tools_in(items)
+
+
+@lru_cache(maxsize=128)
+def _kept_tools(texts: tuple[str, ...]) -> SharedTools:
+    """Every run of an agent offers the same tools."""
+    return _tools_in(texts)
+
+
+def _tools_in(items: Sequence[Any]) -> SharedTools:
     tools = []
     for item in map(Fields, map(parsed, items)):
         for each in item.items("function_declarations", "functionDeclarations") or [item.values]:

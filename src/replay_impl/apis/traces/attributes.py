@@ -138,8 +138,10 @@ class Fields:
 
     def numbered(self, prefix: str) -> list["Fields"]:
         """The list that was flattened into `prefix.0.role`, `prefix.1.role` and so on."""
-        get = self.values.__getitem__
         groups = self.shape.numbered(prefix)
+        if not groups:
+            return []
+        get = self.values.__getitem__
         return [Fields(dict(zip(rests, map(get, keys), strict=True))) for rests, keys in groups]
 
 
@@ -147,7 +149,9 @@ NO_FIELDS = Fields()
 
 
 def _amount(value: Any) -> float | None:
-    if type(value) not in (int, float, str):
+    if type(value) is int:
+        return float(value) if 0 <= value < 2**53 else None
+    if type(value) not in (float, str):
         return None
     try:
         amount = float(value)

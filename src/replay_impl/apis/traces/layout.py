@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
+
+import msgspec
 
 from replay_impl.apis.traces._labels import Labelled
 from replay_impl.apis.traces._merging import MAX_REPEATS, twin_keys
@@ -18,7 +20,7 @@ from replay_impl.neutral.facts import Ref, ToolRequest
 LATE = 60 * 10**9
 
 
-class _Above(NamedTuple):
+class _Above(msgspec.Struct, frozen=True):
     """What a span and those around it have, so that no span needs to walk up a deep tree."""
 
     agent: str | None = None

@@ -59,6 +59,8 @@ class Message:
 
     @property
     def content(self) -> str | list[dict[str, Any]] | None:
+        if len(self.parts) == 1 and self.parts[0].get("type") == "text":
+            return self.parts[0]["text"] or None
         texts = [part["text"] for part in self.parts if part.get("type") == "text"]
         if len(texts) < len(self.parts):
             return self.parts
@@ -115,7 +117,7 @@ def listed_messages(items: list[Any], repeats: Repeats | None = None) -> list[Me
         if own is None and not Fields(item).text("type"):
             return None
         has_any |= own is not None
-        messages += [Message("assistant", [dict(item)])] if own is None else own
+        messages += _read_message(Fields({"content": [item]}), "assistant") if own is None else own
     return messages if has_any else None
 
 

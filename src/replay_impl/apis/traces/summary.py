@@ -33,7 +33,6 @@ CONVERSATION_KEYS = (
     "ai.settings.context.sessionId",
     "traceloop.association.properties.session_id",
     "traceloop.association.properties.thread_id",
-    "langsmith.trace.session_id",
     "langsmith.metadata.thread_id",
     "gcp.vertex.agent.session_id",
     "lmnr.association.properties.session_id",
@@ -41,6 +40,7 @@ CONVERSATION_KEYS = (
     "mlflow.trace.session",
     "langsmith.metadata.session_id",
     "langsmith.metadata.conversation_id",
+    "langsmith.trace.session_id",
     "metadata.session_id",
     "metadata.conversation_id",
     "metadata.thread_id",
@@ -84,7 +84,8 @@ _SCORE_NAME = re.compile(r"feedback|evaluat|(?<![a-z])(eval|score|rating|thumbs)
 # Frameworks raise these to wait for a person or to pass control on, and instrumentations see an error.
 _CONTROL_FLOW = re.compile(
     r"\(?(?:[\w.]{0,100}\.)?"
-    r"(?:(?P<pause>(?:Graph|Node)?Interrupt|InterruptException|ApprovalRequired|CallDeferred)"
+    r"(?:(?P<pause>(?:Graph|Node)?Interrupt|InterruptException|ApprovalRequired|CallDeferred"
+    r"|WaitingForEvent|HumanFeedbackPending)"
     r"|ParentCommand|GraphBubbleUp)(?:[(:]|$)"
 )
 
@@ -246,6 +247,8 @@ def control_flow(span: wire.OtlpSpan, attributes: Fields) -> Literal["pause", "j
         found = _CONTROL_FLOW.match(text or "")
         if found:
             return "pause" if found["pause"] else "jump"
+        if text and "\n\nGraphInterrupt: " in text:  # In Node, what it waits for comes before its name.
+            return "pause"
     return None
 
 
@@ -271,7 +274,11 @@ def _provisional_heading(fields: Fields, time: int, last_resort: str) -> Heading
 
 def identities(resource: dict[str, Any], attributes: dict[str, Any], time: int) -> Identities:
     """What plain attributes claim of the conversation and the user."""
-    values = {key: given[key] for given in (resource, attributes) for key in given.keys() & _IDENTITY_KEYS}
+    values = {
+        key: given[key] for given in (resource, attributes) for key in _IDENTITY_KEYS.intersection(given)
+    }
+    if not values:
+        return None, None
     fields = _with_members(values)
     return _claim(fields, _CONVERSATION_RANKS, time), _claim(fields, _USER_RANKS, time)
 

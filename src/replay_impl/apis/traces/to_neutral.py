@@ -1,8 +1,9 @@
 """A trace as neutral facts. They are a function of the set of its events, whatever their order."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import ClassVar, NamedTuple, assert_never
+from typing import ClassVar, assert_never
 
+import msgspec
 from typing_extensions import override
 
 from replay_contracts import wire
@@ -40,7 +41,7 @@ FIRST_KEY, LAST_KEY = "", "~"
 MAX_DEPTH = 10**7 - 1
 
 
-class _Placed(NamedTuple):
+class _Placed(msgspec.Struct, frozen=True):
     placement: Placement
     started: int
     revisions: list[Revision]

@@ -29,7 +29,10 @@ CONVENTIONS = (langfuse, openinference, vercel, _mlflow, _laminar, _langsmith, _
 _LOCAL_PORTS = {"11434": "ollama", "1234": "lmstudio"}
 _LOCAL_CLASSES = {"ChatOllama": "ollama", "OllamaLLM": "ollama", "ChatLlamaCpp": "llama.cpp"}
 _ADDRESS_KEYS = ("gen_ai.openai.api_base", "gen_ai.request.base_url", "url.full")
-_PORT = re.compile(r"https?://[^/]{1,300}:(\d+)")
+_HOST_AND_PORT = re.compile(r"https?://([^/]{1,300}):(\d+)")
+# A closed model on this machine is behind a proxy, and is paid for. One of these may really run there.
+_THIS_MACHINE = ("localhost", "127.0.0.1", "0.0.0.0", "::1", "[::1]", "host.docker.internal")
+_OPEN_WEIGHTS = re.compile(r"llama|qwen|gemma|gpt-oss|deepseek-r1|mistral-7b|mixtral|phi-?\d", re.IGNORECASE)
 
 
 def read_span(span: SpanContent) -> Reading | None:
@@ -51,7 +54,8 @@ def read_span(span: SpanContent) -> Reading | None:
         _finish_tool_call(reading, span.attributes)
     if reading.purpose == "retrieval" and reading.documents is None:
         reading.documents = documents_in(reading.output)
-    reading.attributes = span.attributes.without(_shown(spoken, reading.kind)) or None
+    others = span.attributes.without(_shown(spoken, reading.kind))
+    reading.attributes = others | (reading.attributes or {}) or None
     return reading
 
 
@@ -79,13 +83,22 @@ def _likely_kind(reading: Reading) -> Kind:
 
 
 def _finish_model_call(reading: Reading, span: SpanContent) -> None:
-    address = _PORT.match(span.attributes.text(*_ADDRESS_KEYS) or "")
-    port = address[1] if address else span.attributes.text("server.port")
-    reading.provider = _LOCAL_PORTS.get(port or "") or _LOCAL_CLASSES.get(span.name) or reading.provider
+    reading.provider = _local_provider(reading, span) or reading.provider
     answer = reading.answer or []
     if len(answer) > 1 and _are_choices(answer, Fields(reading.parameters)):
         for number, message in enumerate(answer):
             message.choice = number
+
+
+def _local_provider(reading: Reading, span: SpanContent) -> str | None:
+    given = span.attributes.text(*_ADDRESS_KEYS)
+    address = _HOST_AND_PORT.match(given) if given else None
+    host, port = address.groups() if address else map(span.attributes.text, ("server.address", "server.port"))
+    if port in _LOCAL_PORTS:
+        return _LOCAL_PORTS[port]
+    if host in _THIS_MACHINE and _OPEN_WEIGHTS.search(reading.model or reading.requested_model or ""):
+        return "local"
+    return _LOCAL_CLASSES.get(span.name)
 
 
 def _are_choices(answer: list[Message], parameters: Fields) -> bool:

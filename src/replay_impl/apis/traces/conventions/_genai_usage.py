@@ -49,7 +49,7 @@ MAX_PRINTED_LENGTH = 5000
 
 
 def stated_usage(attributes: Fields) -> Usage:
-    counts, cost = Fields(attributes.under("gen_ai.usage.")), attributes.amount(*COSTS)
+    counts, cost = _counts(attributes), attributes.amount(*COSTS)
     if not counts and cost is None:
         return NO_USAGE
     halves = counts.amount("input_cost"), counts.amount("output_cost")
@@ -79,6 +79,14 @@ def stated_usage(attributes: Fields) -> Usage:
             attributes.text(*TIERS), attributes.text("anthropic.usage.speed", "gen_ai.request.speed")
         ),
     )
+
+
+def _counts(attributes: Fields) -> Fields:
+    """pydantic-ai has other names for an agent's sums, and Semantic Kernel had others for a call's."""
+    counts = attributes.under("gen_ai.usage.") or attributes.under("gen_ai.aggregated_usage.")
+    if not counts and attributes.raw("gen_ai.response.prompt_tokens") is not None:
+        counts = attributes.under("gen_ai.response.")
+    return Fields(counts)
 
 
 def billed_usage(attributes: Fields) -> Usage:

@@ -53,8 +53,8 @@ SHOWN = Shown(
         *("gcp.vertex.agent.tool_call_args", "gcp.vertex.agent.tool_response"),
     ),
 )
-_RAW_REQUESTS = ("gen_ai.prompt", "gcp.vertex.agent.llm_request")
-_RAW_RESPONSES = ("gen_ai.completion", "gcp.vertex.agent.llm_response")
+_RAW_REQUESTS = ("gen_ai.prompt", "gcp.vertex.agent.llm_request", "request_data")
+_RAW_RESPONSES = ("gen_ai.completion", "gcp.vertex.agent.llm_response", "response_data")
 _FIRST_CHUNK_SECONDS = (
     "gen_ai.response.time_to_first_chunk",
     "gen_ai.client.operation.time_to_first_chunk",
@@ -93,7 +93,7 @@ def read(span: SpanContent) -> Reading:
     reading.input = attributes.raw("gen_ai.retrieval.query.text")
     reading.output = attributes.json("final_result")
     reading.documents = documents_in(attributes.raw("gen_ai.retrieval.documents"))
-    if reading.kind in ("model", None):
+    if reading.kind != "agent":
         _add_call(reading, attributes, repeats)
     if attributes.raw(*_RAW_REQUESTS, *_RAW_RESPONSES) is not None and not attributes.raw(
         "langsmith.span.kind"
@@ -143,6 +143,8 @@ def _events_in_attribute(attributes: Fields) -> list[Occurrence]:
 
 def _kind(attributes: Fields) -> Kind | None:
     operation = attributes.text("gen_ai.operation.name")
+    if attributes.raw("anthropic.message.count_tokens.input_tokens") is not None:
+        return "step"  # It names a model, but asks none.
     if operation is None:
         return "tool" if attributes.text("mcp.method.name") == "tools/call" else None
     is_one_call = attributes.text("gen_ai.response.model", "gen_ai.response.id") is not None

@@ -13,6 +13,7 @@ from replay_impl.neutral.facts import NO_USAGE, Document, ToolRequest, Usage
 
 KINDS: dict[str, Kind] = {"LLM": "model", "EMBEDDING": "model", "TOOL": "tool", "AGENT": "agent"}
 MODEL_PREFIXES = ("llm.model_name", "llm.token_count.", "llm.input_messages.", "llm.output_messages.")
+_PLAIN_MESSAGE = frozenset({"message.role", "message.content", "message.tool_call_id", "message.name"})
 _COUNT = "llm.token_count."
 SHOWN = Shown(
     always=(
@@ -79,12 +80,17 @@ def _model_call(attributes: Fields, repeats: Repeats) -> Reading:
         reading = filled_from(reading, read_answer(attributes.raw("output.value")))
     if len(reading.messages or ()) < len(attributes.shape.numbered("llm.input_messages")):
         reading.messages = repeats.of_numbered(_question, attributes, "llm.input_messages")
+        is_listed = isinstance(repeats.parsed(attributes.raw("input.value")), list)
+        if not is_whole_request and not is_listed:
+            _keep_unless_said(reading, attributes, "input.value", reading.messages)
     if not reading.messages:
         prompts = attributes.raw("llm.prompts.0.prompt.text", "llm.prompts", "input.value")
         reading.messages = read_request(prompts, repeats) or None
     if not (reading.raw_response and reading.answer):
         answer = [_message(fields, "assistant") for fields in attributes.numbered("llm.output_messages")]
         reading.answer = answer or reading.answer
+        if answer and not reading.raw_response:
+            _keep_unless_said(reading, attributes, "output.value", answer)
     if reading.tools is None and attributes.has_prefix("llm.tools."):
         schemas = [attributes.values[keys[0]] for _, keys in attributes.shape.numbered("llm.tools")]
         reading.tools = offered_tools(_tool_definitions(attributes, schemas), repeats)
@@ -94,6 +100,13 @@ def _model_call(attributes: Fields, repeats: Repeats) -> Reading:
     reading.model = attributes.text(*names) or reading.model
     reading.finish_reason = attributes.text("llm.finish_reason") or reading.finish_reason
     return reading
+
+
+def _keep_unless_said(reading: Reading, attributes: Fields, key: str, messages: list[Message]) -> None:
+    """A value that the messages were not read from stays among the other attributes."""
+    value = attributes.raw(key)
+    if value is not None and value != messages[-1].content:
+        reading.attributes = (reading.attributes or {}) | {key: value}
 
 
 def _read_parameters(texts: list[Any]) -> Reading:
@@ -128,7 +141,7 @@ def _message(fields: Fields, default_role: str) -> Message:
     if message.role == "tool":
         message.tool_call_id, message.tool_name = call_id, fields.text("message.name")
     content = fields.raw("message.content")
-    if len(fields.values) > 2 or content is None:
+    if not _PLAIN_MESSAGE.issuperset(fields.values):
         for part in fields.numbered("message.contents"):
             _add_part(message, part)
         message.tool_requests = [
