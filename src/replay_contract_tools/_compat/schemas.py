@@ -28,6 +28,8 @@ class Difference(NamedTuple):
 
 
 class SchemaDiff:
+    minds_class_names = True
+
     def __init__(self, old: Json, new: Json) -> None:
         self._old, self._new = old, new
         self._known: dict[str, list[Difference]] = {}
@@ -41,7 +43,8 @@ class SchemaDiff:
             self._known[key] = list(
                 self._unions(before, after, new["$ref"].rpartition("/")[2] if named else place)
             )
-            if named and old["$ref"] != new["$ref"] and _is_class(before) and _is_class(after):
+            is_renamed = self.minds_class_names and named and old["$ref"] != new["$ref"]
+            if is_renamed and _is_class(before) and _is_class(after):
                 text = f"is now a {new['$ref'].rpartition('/')[2]}, which is another class in generated code"
                 self._known[key].append(Difference(place, text, Effect.BOTH))
         return self._known[key]

@@ -10,11 +10,14 @@ from replay_contract_tools._compat.shapes import Shape, alternatives
 from replay_contract_tools._document import Json, referred_name
 
 UPGRADES = "x-replay-upgrades"
-GONE = "is gone, and {} is new"
+LOST = "is gone"
+"""How the text of a difference begins where a rename would lose the field's value."""
 
 
 class _StoredDiff(SchemaDiff):
     """Sees an old object as a reader does: with its fields renamed, and without those that were dropped."""
+
+    minds_class_names = False
 
     def _properties(self, old: Shape, new: Shape) -> Iterator[Difference]:
         renames = {
@@ -25,11 +28,15 @@ class _StoredDiff(SchemaDiff):
         dropped = [name for name in properties if name not in new.properties]
         added = [name for name in new.properties if name not in properties]
         for name in dropped if added else ():
-            yield Difference(f"{new.place}.{name}", GONE.format(" and ".join(added)), Effect.NARROWS)
+            yield Difference(
+                f"{new.place}.{name}", f"{LOST}, and {' and '.join(added)} is new", Effect.NARROWS
+            )
         for name, (_, schema) in old.properties.items():
             for former in _former_names(schema) if renames.get(name, name) in new.properties else ():
                 if former not in renames:
-                    yield Difference(f"{new.place}.{name}", f"no longer reads {former}", Effect.NARROWS)
+                    yield Difference(
+                        f"{new.place}.{former}", f"{LOST} from the former names of {name}", Effect.NARROWS
+                    )
         if new.keywords.get("additionalProperties") is not False:
             properties = {name: value for name, value in properties.items() if name not in dropped}
         if dropped:  # That a likely rename is required would only repeat it.
@@ -54,12 +61,12 @@ def stored_breaks(old: Json, new: Json, unions: Iterable[str]) -> Iterator[tuple
                     affected[name, f"is no longer a kind of {union}"].append(union)
             elif not _gains_upgrade(before[name], after[successor]):
                 for each in diff.compare(_reference(name), _reference(successor), successor):
-                    if Effect.NARROWS in each.effect and "generated code" not in each.text:
+                    if Effect.NARROWS in each.effect:
                         affected[each.place, each.text].append(successor)
     for (place, text), events in affected.items():
         cure = f'name a function that upgrades it in "{UPGRADES}" of {", ".join(dict.fromkeys(events))}'
-        if text.startswith(("is gone", "no longer reads")):
-            former = text.rpartition(" ")[2] if "reads" in text.split()[2:3] else place.rpartition(".")[2]
+        if text.startswith(LOST):
+            former = place.rpartition(".")[2]
             cure = f'for a rename, give the new field "x-replay-was": {json.dumps([former])}; else {cure}'
         yield place, text, cure
 
