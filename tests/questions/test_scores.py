@@ -37,6 +37,8 @@ def test_the_latest_of_an_author_and_name_wins_and_the_closed_recording_stays_as
     assert client.get(f"{RECORDINGS}/executions/e/diff", against="executions/other").json()["same"]
     assert client.get(f"{STREAMS}/scores/executions:e/verify").json()["valid"]
     assert {stream["api"] for stream in client.get(STREAMS).json()["streams"]} == {"executions"}
+    client.delete("/api/v1/executions/e")
+    client.get(f"{STREAMS}/scores/executions:e", 404)
 
 
 def test_a_score_follows_its_step_when_the_numbers_move(client):

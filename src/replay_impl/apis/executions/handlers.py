@@ -24,6 +24,7 @@ from replay_impl.ledger import Stream, StreamQuery, index_name
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.listing import listed_rows, newest_first
 from replay_impl.neutral.totals import Totals
+from replay_impl.recording.removal import Remover
 from replay_impl.server.call import Call
 from replay_impl.server.json_bodies import json_body, json_list
 from replay_impl.server.listing import filtered_page
@@ -40,6 +41,7 @@ class ExecutionHandlers(ExecutionsStubs[Call]):
         self._views = stories
         self._services = services
         self._ledger = services.ledger
+        self._remover = Remover(services.ledger, services.objects, vocabularies={})
 
     @override
     async def record_execution_events(
@@ -100,7 +102,7 @@ class ExecutionHandlers(ExecutionsStubs[Call]):
 
     @override
     async def delete_execution(self, call: Call, *, id: str) -> None:
-        await self._ledger.delete(await self._find(call, self.api, id), call.principal.user)
+        await self._remover.delete(await self._find(call, self.api, id), call.principal.user)
 
     @override
     async def list_execution_steps(
