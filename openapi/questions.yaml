@@ -159,7 +159,7 @@ paths:
         - $ref: 'common.yaml#/components/parameters/Cursor'
       responses:
         '200':
-          description: A page of steps.
+          description: A page of steps. It ends early if their rows pass 8 MiB.
           content: {application/json: {schema: {$ref: '#/components/schemas/FoundStepPage'}}}
         '501': *no_index
 

@@ -7,9 +7,11 @@ import hashlib
 import json
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from replay_contracts.documents import examples
+from replay_impl.ledger.index._bundles import words_in
 from tests.support import executions, runs, sessions, threads, traces, workflows
 from tests.support.client import Client
 from tests.support.database import connect, execute
@@ -89,6 +91,9 @@ def restore(snapshot, server):
         if snapshot["format"] > 1:
             connection.execute("DELETE FROM index_queue")
             connection.execute("UPDATE index_control SET held_until = 0")
+        if snapshot["format"] > 2 and backend == "sqlite":
+            connection.create_function("words_in", 1, words_in)
+            connection.execute("INSERT INTO passage_words (passage_words) VALUES ('rebuild')")
     for name, content in snapshot["files"].items():
         file = server.settings["data_dir"] / name
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -96,15 +101,20 @@ def restore(snapshot, server):
 
 
 def _from_text(column, value):
+    if isinstance(value, dict):
+        return bytes.fromhex(value["hex"])
     if column in HEX_COLUMNS:
         return value and bytes.fromhex(value)
     return value.encode() if column in BYTES_COLUMNS else value
 
 
 def _as_text(column, value):
-    if column in HEX_COLUMNS:
-        return value and value.hex()
-    return value.decode() if column in BYTES_COLUMNS else value
+    if not isinstance(value, bytes):
+        return value
+    if column in BYTES_COLUMNS:
+        with suppress(UnicodeDecodeError):
+            return value.decode()
+    return {"hex": value.hex()}
 
 
 def _record_one_of_everything(client):

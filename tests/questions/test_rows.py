@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import secrets
 
 import pytest
 
@@ -141,3 +142,14 @@ def test_a_large_ledger_is_read_in_other_ways_with_the_same_result(client, monke
     monkeypatch.setattr(selection, "FEW_SCORES", 1)
     assert asyncio.run(pages()) == usual
     assert [len(page) for page in usual[2::3]] == [24, 12, 12, 1, 0, 16, 2]
+
+
+def test_a_page_of_steps_does_not_multiply_a_large_row(client):
+    steps = [executions.step(index, step_name=secrets.token_hex(400)) for index in range(200)]
+    quick = client.unchecked()
+    executions.record(quick, "e", executions.started(), *steps)
+    first = indexed(quick).get("/api/v1/steps", limit=1000)
+    assert len(first.content) < 9 * 2**20
+    assert len(first.json()["steps"][0]["recording"]["tools"]) == 200
+    second = ask(quick, "steps", limit=1, cursor=first.json()["next_cursor"])
+    assert second["steps"][0]["index"] == first.json()["steps"][-1]["index"] - 1

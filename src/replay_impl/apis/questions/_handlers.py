@@ -1,6 +1,7 @@
 """The routes for questions across runs, and for scores."""
 
 import asyncio
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Unpack
@@ -20,12 +21,12 @@ from replay_impl.apis.recordings.catalogue import Catalogue, required
 from replay_impl.apis.recordings.filters import kind_named
 from replay_impl.apis.recordings.rows import listed_row
 from replay_impl.apis.recordings.stats import zone_named
-from replay_impl.base import clock, money
+from replay_impl.base import clock, jsontext, money
 from replay_impl.base.problems import Problem, invalid_parameter, not_found
 from replay_impl.ledger.index._steps import ListedStep, StepFilter, StepOrder, steps_in
 from replay_impl.ledger.index._sums import sums_of
 from replay_impl.ledger.index._values import CountedName, count_values
-from replay_impl.ledger.index.model import Label, Page
+from replay_impl.ledger.index.model import Label, Page, StepEntry
 from replay_impl.ledger.index.reads import page_in
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.indexing._causes import MAX_NAME_CHARACTERS
@@ -33,6 +34,8 @@ from replay_impl.server.bodies import JsonBody
 from replay_impl.server.call import Call
 from replay_impl.server.responses import json_response
 from replay_impl.services import Services
+
+MAX_PAGE_BYTES = 8 * 1024 * 1024
 
 
 class QuestionHandlers(QuestionsStubs[Call]):
@@ -147,12 +150,12 @@ class QuestionHandlers(QuestionsStubs[Call]):
         pending = await self._pending(call, wait=cursor is None)
         steps = StepFilter(kind, name, step_status, min_duration_ms)
         found = await self._catalogue.scan(steps_in, wanted, steps, sort, after, limit)
+        shown = await asyncio.to_thread(_found_steps, found[:limit])
+        last = found[len(shown) - 1].position if len(found) > len(shown) else None
         return json_response(
             {
-                "steps": await asyncio.to_thread(lambda: list(map(_found_step, found[:limit]))),
-                "next_cursor": self._cursors.of(
-                    found[limit - 1].position if len(found) > limit else None, context
-                ),
+                "steps": shown,
+                "next_cursor": self._cursors.of(last, context),
                 "pending": pending,
                 "ignored_parameters": ignored_in(call),
             }
@@ -258,10 +261,26 @@ def _values(counted: CountedName) -> wire.AttributeValues:
     }
 
 
-def _found_step(found: ListedStep) -> wire.FoundStep:
-    step = found.step
+def _found_steps(found: Sequence[ListedStep]) -> list[wire.FoundStep]:
+    """Each repeats its run's row, so the page ends early once those are large."""
+    rows: dict[tuple[int, int], tuple[wire.RecordingRow, int]] = {}
+    shown, room = [], MAX_PAGE_BYTES
+    for each in found:
+        run = each.position[1:3]
+        if run not in rows:
+            row = listed_row(each.row)
+            rows[run] = row, len(jsontext.dumps(row))
+        row, size = rows[run]
+        shown.append(_found_step(each.step, row))
+        room -= size
+        if room < 0:
+            break
+    return shown
+
+
+def _found_step(step: StepEntry, row: wire.RecordingRow) -> wire.FoundStep:
     return {
-        "recording": listed_row(found.row),
+        "recording": row,
         "index": step.number,
         "sequence": step.sequence,
         "kind": step.kind,

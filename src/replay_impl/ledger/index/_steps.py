@@ -1,6 +1,7 @@
 """Steps across the runs that pass a filter: pages of them, and their sums by name."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Literal, NamedTuple
 
 from replay_impl.ledger.index.model import Filter, Listed, StepEntry
@@ -15,6 +16,8 @@ StepPosition = tuple[float, int, int, int]
 OF_ROW = "s.stream = r.stream AND s.number BETWEEN r.first_step AND r.last_step"
 _COST = "coalesce(s.cost, 0) + coalesce(s.estimate, 0)"
 MAX_STEP_MODELS = 10_000
+# Each step of a run would repeat its summary, so a long one is read once, apart.
+_SHORT_SUMMARY = "CASE WHEN length(r.summary) <= 4096 THEN r.summary END"
 
 
 class StepFilter(NamedTuple):
@@ -68,14 +71,24 @@ def steps_in(
     columns = ", ".join(f"s.{column}" for column in StepEntry._fields)
     join = selection.join("recording_steps", "s", " AND ".join(conditions))
     found = session.execute(
-        f"SELECT {columns}, {listed_columns(session, sorted_by)}"
+        f"SELECT {columns}, {listed_columns(session, sorted_by, _SHORT_SUMMARY)}"
         f" FROM {selection.source} {join} WHERE {selection.where}"
         f" ORDER BY {' DESC, '.join(keys)} DESC LIMIT {limit + 1:d}",
         selection.parameters,
     )
     width = len(StepEntry._fields)
-    pairs = [(listed_of(row[width:]), StepEntry(*row[:width])) for row in found]
-    return [ListedStep(row, step, (*row.position, step.number)) for row, step in pairs]
+
+    @cache
+    def long_summary(stream: int, part: int) -> bytes:
+        stored = session.run("index_summary", tenant=wanted.tenant, stream=stream, part=part)
+        return stored[0][0] if stored else b""
+
+    listed = []
+    for columns_of_step, row in ((each[:width], listed_of(each[width:])) for each in found):
+        step = StepEntry(*columns_of_step)
+        whole = row._replace(summary=row.summary or long_summary(*row.position[1:]))
+        listed.append(ListedStep(whole, step, (*row.position, step.number)))
+    return listed
 
 
 def sums_by_step(session: Session, dialect: str, wanted: Filter, limit: int) -> dict[str, StepSums]:

@@ -1,13 +1,12 @@
 """Reads back what the index holds of a stream, and compares it with what it should hold."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from replay_impl.ledger.index import _tables, queue, writes
 from replay_impl.ledger.index._bundles import passages_in, words_in
-from replay_impl.ledger.index._tables import IndexTable
-from replay_impl.ledger.index.model import Passage, Update
+from replay_impl.ledger.index.model import Entry, Passage, ScoreEntry, StepEntry, Update
 from replay_impl.ledger.index.statements import statement
 from replay_impl.ledger.indexes import Difference
 from replay_impl.ledger.model import Stream
@@ -20,12 +19,12 @@ SHOWN_CHARACTERS = 60
 class Contents(NamedTuple):
     revision: int | None
     recipe: str
-    rows: Mapping[IndexTable, list[Row]]
+    entries: list[Row]
+    labels: list[Row]
+    models: list[Row]
     passages: list[Row]
-
-    @property
-    def entries(self) -> list[Row]:
-        return self.rows[_tables.RECORDINGS]
+    steps: Sequence[Row] = ()
+    scores: Sequence[Row] = ()
 
 
 def settled_contents(session: Session, stream: Stream) -> Contents | None:
@@ -34,24 +33,32 @@ def settled_contents(session: Session, stream: Stream) -> Contents | None:
     if before is None or before.is_queued or before.head_revision != stream.revision:
         return None
     named = {"tenant": stream.key.tenant, "stream": stream.uid}
-    rows = {
-        table: session.execute(
-            f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.of_stream}", named
-        )
+    entries, labels, models, steps, scores = (
+        session.execute(f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE {table.of_stream}", named)
         for table in _tables.ROW_TABLES
-    }
+    )
     passages = session.run("index_passages_of", **named)
-    contents = Contents(before.indexed_revision, queue.recipe(session), rows, passages)
+    recipe = queue.recipe(session)
+    contents = Contents(before.indexed_revision, recipe, entries, labels, models, passages, steps, scores)
     return contents if queue.state(session, stream) == before else None
 
 
-def differences(stored: Contents, derived: Update, passages: Collection[Passage]) -> Iterator[Difference]:
+def differences(
+    stream: Stream,
+    stored: Contents,
+    entries: Sequence[Entry],
+    passages: Collection[Passage],
+    steps: Sequence[StepEntry] = (),
+    scores: Sequence[ScoreEntry] = (),
+) -> Iterator[Difference]:
     """The first difference in each table."""
+    derived = writes.rows_of(Update(stream, None, 0, list(entries), steps=list(steps), scores=list(scores)))
+    held = (stored.entries, stored.labels, stored.models, stored.steps, stored.scores)
     found = [
         _first_difference(
-            table.thing, table.key_length, table.columns[table.key_length :], stored.rows[table], rows
+            table.thing, table.key_length, table.columns[table.key_length :], rows, derived[table]
         )
-        for table, rows in writes.rows_of(derived).items()
+        for table, rows in zip(_tables.ROW_TABLES, held, strict=True)
     ]
     found.append(_text_difference(stored.passages, passages))
     return (difference for difference in found if difference)

@@ -158,14 +158,14 @@ class Update:
     dropped_parts: list[int] = field(default_factory=list)
     passages: list[Bundle] = field(default_factory=list)
     dropped_passages: list[int] = field(default_factory=list)
-    steps: list[StepEntry] = field(default_factory=list)
-    dropped_steps: list[int] = field(default_factory=list)
-    scores: list[ScoreEntry] = field(default_factory=list)
-    dropped_scores: list[int] = field(default_factory=list)
     is_last: bool = False
     """With it, the index holds the stream up to this head."""
     head_age: int = 0
     """Microseconds since the head was read."""
+    steps: list[StepEntry] = field(default_factory=list)
+    dropped_steps: list[int] = field(default_factory=list)
+    scores: list[ScoreEntry] = field(default_factory=list)
+    dropped_scores: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,14 +57,14 @@ def page_in(session: Session, dialect: str, wanted: Filter, page: Page) -> list[
     return [row._replace(passage=hits.get(key)) for row, key in zip(rows, keys, strict=True)]
 
 
-def listed_columns(session: Session, sorted_by: str = "r.started") -> str:
+def listed_columns(session: Session, sorted_by: str = "r.started", summary: str = "r.summary") -> str:
     """What `listed_of` reads."""
     latest = (
         f"SELECT shown FROM recording_scores AS own WHERE {SCORE_OF_ROW.format('own')}"
         f" ORDER BY created DESC LIMIT {MAX_LISTED_SCORES}"
     )
     scores = f"(SELECT {session.queries['index_all_scores']} FROM ({latest}) AS latest)"
-    return f"r.api, r.id, r.started, r.summary, {sorted_by}, r.stream, r.part, {scores}"
+    return f"r.api, r.id, r.started, {summary}, {sorted_by}, r.stream, r.part, {scores}"
 
 
 def listed_of(row: Row) -> Listed:

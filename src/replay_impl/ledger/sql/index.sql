@@ -58,3 +58,6 @@ SELECT key, part, texts FROM passages WHERE tenant = :tenant AND stream = :strea
 
 -- name: index_orphans_of_all
 SELECT stream FROM {table} EXCEPT SELECT uid FROM streams
+
+-- name: index_summary
+SELECT summary FROM recordings WHERE tenant = :tenant AND stream = :stream AND part = :part

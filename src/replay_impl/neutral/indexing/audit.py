@@ -7,9 +7,9 @@ from functools import partial
 
 from replay_impl.ledger import Ledger, Stream
 from replay_impl.ledger.abilities import Sql
-from replay_impl.ledger.index import _tables, inspection, queue, writes
+from replay_impl.ledger.index import inspection, queue, writes
 from replay_impl.ledger.index.inspection import Contents
-from replay_impl.ledger.index.model import Entry, StepEntry, Update
+from replay_impl.ledger.index.model import Entry, StepEntry
 from replay_impl.ledger.indexes import Difference
 from replay_impl.ledger.sql.session import Session
 from replay_impl.neutral.indexing.entries import Summary, as_json, decode, entry_of
@@ -48,16 +48,19 @@ class IndexAudit:
 
     def _compare(self, stream: Stream, stored: Contents, reading: Reading) -> Iterator[Difference]:
         has_other_prices = stored.recipe not in ("", self._rules.recipe)
-        derived = Update(stream, None, 0)
         stored_summaries = {part: data for part, *_, data in stored.entries}
-        for part, summary in reading.summaries.items():
-            derived.entries.append(_entry_like(stored_summaries.get(part), part, summary, has_other_prices))
-        derived.steps += reading.contents.steps.rows.values()
-        derived.scores += reading.contents.scores.rows.values()
+        entries = [
+            _entry_like(stored_summaries.get(part), part, summary, has_other_prices)
+            for part, summary in reading.summaries.items()
+        ]
+        steps, scores = (
+            list(reading.contents.steps.rows.values()),
+            list(reading.contents.scores.rows.values()),
+        )
         if has_other_prices:
-            estimates = {row[0]: StepEntry(*row).estimate for row in stored.rows[_tables.STEPS]}
-            derived.steps = [step._replace(estimate=estimates.get(step.number)) for step in derived.steps]
-        return inspection.differences(stored, derived, reading.passages.values())
+            estimates = {row[0]: StepEntry(*row).estimate for row in stored.steps}
+            steps = [step._replace(estimate=estimates.get(step.number)) for step in steps]
+        return inspection.differences(stream, stored, entries, reading.passages.values(), steps, scores)
 
     async def rebuild(self, stream: Stream) -> None:
         if self._sql is None:
