@@ -24,7 +24,7 @@ VARIANTS = [
     {"count_types": "true"},
     {"content": "true"},
     {"q": "tide"},
-    {"format": "csv"},
+    {"ignore_volatile": "true"},
     {"includeContext": "false"},
 ]
 OWN_IDS = {"workflows": "run_id", "runs": "run_id", "threads": "thread_id"}
@@ -58,7 +58,7 @@ def reads(api):
         names = set(re.findall(r"\{(\w+)\}", operation.path))
         query = {p["name"]: p for p in operation.parameters if p["in"] == "query"}
         is_own = operation.api == api and (not names or OWN_IDS.get(api, "id") in names)
-        is_list = not names and operation.path.startswith("/api/v1/") and operation.api != "access"
+        is_list = operation.api == "questions" or (not names and operation.path.startswith("/api/v1/"))
         if operation.method != "GET" or not (is_own or is_list or "api" in names or "source" in query):
             continue
         given = {"source": api, "against": f"{api}/{OTHER}", "threadId": NAME, "api": api}

@@ -68,7 +68,8 @@ VALUES = {
     "depth": lambda n, leaf: [nested(n // 100, leaf)] * 200,
     "a wide list": lambda n, leaf: [f"{leaf}{number}" for number in range(2 * n)],
     "a wide object": lambda n, leaf: {f"k{number:06}": leaf for number in range(2 * n)},
-    "repetition": lambda n, leaf: f"{leaf} " + "authorization=" * 2 * n + '\n--headers ([{"\\' * n,
+    # Even a tenth is too long for the diff to go word by word, so both sizes take the same way.
+    "repetition": lambda n, leaf: f"{leaf} " + "authorization=" * 4 * n + '\n--headers ([{"\\' * 2 * n,
     "lines": lambda n, leaf: f"{leaf} tide\nebb\n" * 2 * n,
     "a long key over a list": lambda n, leaf: {"k" * 5 * n: [leaf] * n},
 }
@@ -231,6 +232,20 @@ def many_traces(n, name):
     return [post("/v1/traces", traces.spans_request(*own))]
 
 
+@shape("traces of one conversation", "traces", 500)
+def conversation(n, name):
+    said = traces.chat() | {"gen_ai.conversation.id": name, "gen_ai.prompt.0.content": name}
+    others = (traces.span(1, None, said, trace=f"{name[:16]}{number:016x}") for number in range(n))
+    return [*spans(name, [traces.span(1, None, said)]), post("/v1/traces", traces.spans_request(*others))]
+
+
+@shape("scores of one trace", "traces", 200)
+def scores(n, name):
+    given = ({"name": f"s{number}", "value": 1, "comment": name * 100} for number in range(n))
+    path = f"/api/v1/recordings/traces/{name}/scores"
+    return [*spans(name, [traces.span(1)]), *(post(path, score) for score in given)]
+
+
 @shape("a long prompt before many session events", "sessions")
 def long_prompt(n, name):
     event = partial(sessions.event, session=name)
@@ -259,7 +274,7 @@ def open_calls(n, name):
 @shape("many steps under an execution's long name", "executions")
 def many_steps(n, name):
     steps = (executions.step(number, model=f"{name}{number}") for number in range(n))
-    return recording("executions", name, [executions.started(name=name[0] * (n // 2)), *steps])
+    return recording("executions", name, [executions.started(name=name[0] * 1000), *steps])
 
 
 @shape("deltas of one workflow message", "workflows")

@@ -123,10 +123,11 @@ def test_a_key_is_known_in_every_common_spelling(given, stored):
         ({"path": "/keys/sk-abc", "value": 1}, {"path": "/keys/[masked]", "value": 1}),
     ],
 )
-def test_a_patch_is_masked_like_the_state_that_it_changes(operation, stored):
-    delta = json.dumps({"type": "STATE_DELTA", "delta": [{"op": "add", **operation}]}).encode()
-    [event] = admit([delta], lenient_check(), load_settings(mask=OWN))
-    assert json.loads(event.data)["delta"] == [{"op": "add", **stored}]
+@pytest.mark.parametrize(("kind", "field"), [("STATE_DELTA", "delta"), ("ACTIVITY_DELTA", "patch")])
+def test_a_patch_is_masked_like_what_it_changes(kind, field, operation, stored):
+    delta = {"type": kind, "messageId": "m", "activityType": "plan", field: [{"op": "add", **operation}]}
+    [event] = admit([json.dumps(delta).encode()], lenient_check(), load_settings(mask=OWN))
+    assert json.loads(event.data)[field] == [{"op": "add", **stored}]
 
 
 def test_every_text_of_a_span_or_a_log_record_is_masked():

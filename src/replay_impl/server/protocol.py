@@ -12,39 +12,6 @@ MAX_HEAD_BYTES = 64 * 1024
 _DISCARDED_BYTES_A_SECOND = 50_000_000
 
 
-class _HeadHolder:
-    """Holds an answer's head until its body follows or the loop turns, which saves a packet.
-
-    Without this, an append reaches a live reader 5% later, and 32 single-event writers cost 5% more CPU.
-    """
-
-    def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport = transport
-        self._head: bytes | None = None
-
-    def write(self, data: bytes) -> None:
-        if self._head is None and not data.startswith(b"HTTP/1.1 1"):
-            self._head = data
-            asyncio.get_running_loop().call_soon(self._flush)
-        elif self._head and not self._transport.is_closing():
-            self._transport.writelines((self._head, data))
-            self._head = b""
-        else:
-            self._transport.write(data)
-
-    def close(self) -> None:
-        self._flush()
-        self._transport.close()
-
-    def _flush(self) -> None:
-        if self._head and not self._transport.is_closing():
-            self._transport.write(self._head)
-            self._head = b""
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
-
-
 class _Unchunked:
     """Takes out the chunks that uvicorn gives HTTP/1.0 too. There a body ends when the connection does."""
 
@@ -143,8 +110,6 @@ class HttpProtocol(HttpToolsProtocol):
         super().on_headers_complete()
         if self.scope["http_version"] == "1.0":
             self.cycle.transport = _Unchunked(self.transport, self.cycle)  # type: ignore[assignment]
-        else:
-            self.cycle.transport = _HeadHolder(self.transport)  # type: ignore[assignment]
 
     def on_message_complete(self) -> None:
         if self._head_to_repeat is None:

@@ -1,7 +1,7 @@
 """Connexion's routing, with an index in front.
 
 By itself Connexion passes a request through two routers, and tries every route of the contract in turn.
-That is about a sixth of the event loop's work for a small request.
+That adds 0.1 ms of CPU or more to each request, which is well over a tenth of a small read.
 """
 
 from collections import defaultdict

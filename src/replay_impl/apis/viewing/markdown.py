@@ -12,6 +12,7 @@ from replay_contracts import wire
 MAX_NESTING = 24  # A text of open brackets takes time in proportion to this.
 BASE_ALLOWANCE = 500
 ALLOWANCE_PER_CHARACTER = 2
+_MAX_ALLOWANCE = 80_000
 # A character of an address is escaped as up to 12, and a reference repeats its address at each use.
 _URL_CHARACTERS_PER_TOKEN = 10
 
@@ -42,7 +43,7 @@ _PARSER.block.ruler.before("table", "count", _count_tokens, {"alt": ["blockquote
 
 def tree_of(text: str) -> wire.MarkdownTree:
     """A text that nests too deeply, or takes work or space out of proportion, comes back as code."""
-    allowance = BASE_ALLOWANCE + ALLOWANCE_PER_CHARACTER * len(text)
+    allowance = min(BASE_ALLOWANCE + ALLOWANCE_PER_CHARACTER * len(text), _MAX_ALLOWANCE)
     try:
         tokens = list(_tokens(_PARSER.parse(text, {"allowance": allowance}), depth=0))
         if sum(len(token.get("url", "")) for token in tokens) > _URL_CHARACTERS_PER_TOKEN * allowance:

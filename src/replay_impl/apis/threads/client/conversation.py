@@ -170,6 +170,14 @@ class Conversation:
         """Behind the latest call of this id that has no result yet, or else behind the latest."""
         if self.held.find_call(call_id) is None or self.held.is_of_last_turn(call_id):
             return None
+        entries, only_caller = self.held.unjoined, self.held.only_caller(call_id)
+        caller = entries.index(only_caller) if only_caller else self._latest_caller(call_id)
+        place = len(entries) if caller is None else caller + 1
+        while place < len(entries) and entries[place].message["role"] in ("tool", "activity"):
+            place += 1
+        return place
+
+    def _latest_caller(self, call_id: str) -> int | None:
         entries = self.held.unjoined
         caller, answered = None, False
         for place in reversed(range(len(entries))):
@@ -182,10 +190,7 @@ class Conversation:
                 if not answered:
                     break
                 answered = False
-        place = len(entries) if caller is None else caller + 1
-        while place < len(entries) and entries[place].message["role"] in ("tool", "activity"):
-            place += 1
-        return place
+        return caller
 
     def _add_encrypted_value(self, part: wire.AgUiReasoningEncryptedValue) -> None:
         match part["subtype"]:

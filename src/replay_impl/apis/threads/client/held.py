@@ -66,6 +66,9 @@ class HeldMessages:
         """Whether only results and activities follow the one message that has this call."""
         return self._last_turn is not None and self._callers.get(call_id) is self._last_turn
 
+    def only_caller(self, call_id: str) -> Held | None:
+        return self._callers.get(call_id)
+
     def add(self, message: Message, time: int, place: int | None = None) -> Held:
         held = Held(message, time, next(self._identities))
         self.unjoined.insert(len(self.unjoined) if place is None else place, held)
