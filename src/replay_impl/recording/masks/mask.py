@@ -78,17 +78,13 @@ class Mask:
         return data if masked == value and not repeated_keys else jsontext.dumps(masked)
 
     def _text(self, text: str, wrappings: int) -> str:
-        return self._without_matches(self._within_json(text, wrappings) or self._assigned_values(text))
-
-    def _without_matches(self, text: str) -> str:
+        text = self._within_json(text, wrappings) or self._assigned_values(text)
         for pattern in self._patterns:
             text = pattern.sub(_placeholder, text)
         return text
 
     def _value(self, value: Any, shape: Shape, wrappings: int, *, hidden: bool) -> Any:
         if isinstance(value, str):
-            if shape.is_pointer:
-                return "/".join(map(self._without_matches, value.split("/")))
             if shape.is_fixed_text:
                 return value
             return MASKED if hidden else self._text(value, wrappings)

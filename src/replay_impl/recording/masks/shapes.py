@@ -11,7 +11,6 @@ from replay_impl.recording.schemas import component
 _ID_NAME = re.compile(r"(^id|_ids?|Id)$")
 _NAMES_OF_ACTORS = ("user_id", "userId", "agentId")
 _FIXED_FORMS = ("const", "enum", "format", "pattern")
-_POINTER_FORM = "^(/"  # How the pattern of a JSON Pointer starts. Its parts are the keys of an object.
 
 
 class Shape:
@@ -24,7 +23,6 @@ class Shape:
         self._declared = {name for schema in self._schemas for name in schema.get("properties", ())}
         self.types = {name for schema in self._schemas for name in _types(schema)}
         self.is_fixed_text = is_id or any(form in schema for schema in self._schemas for form in _FIXED_FORMS)
-        self.is_pointer = any(schema.get("pattern", "").startswith(_POINTER_FORM) for schema in self._schemas)
 
     def declares(self, name: str) -> bool:
         return name in self._declared
