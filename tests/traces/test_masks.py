@@ -177,6 +177,15 @@ def test_a_text_is_read_only_a_few_times(monkeypatch, piece):
     assert 0 < sum(read) < 6 * len(text)
 
 
+def test_a_key_is_found_at_any_place_in_a_long_text():
+    mask = configured_mask(load_settings(mask=OWN))
+    for length in range(32 * 1024 - 25, 32 * 1024 + 2):
+        before = "." * length
+        assert (
+            mask.text(f"{before} --password  a mypassword=b") == f"{before} --password  [masked] mypassword=b"
+        )
+
+
 def test_prose_about_headers_is_not_searched():
     prose = "Put a header on it. Read the headers, and ask for authorization first.\nCheck the headers."
     assert not HEADERS.may_apply_to(json.dumps({"stringValue": prose}).encode())

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -18,6 +18,7 @@ MAX_PARSED_LENGTH = 1024 * 1024
 _MAX_WRAPPINGS = 6
 # A value that is left is searched for keys in turn. Once a text has been read this often, none is left.
 _MAX_PASSES = 4
+_WINDOW, _OVERLAP = 32 * 1024, 4096
 _JSON_START = re.compile(r'\s*+[{\["]')
 _NEVER = "(?!)"
 _QUOTE = r"""\\*+["']"""
@@ -154,7 +155,7 @@ class Mask:
         """Masks what follows a key in plain text."""
         pieces, copied_to = [], 0
         patience = _MAX_PASSES * len(text)
-        for found in self._assigned_key.finditer(text):
+        for found in self._assigned_keys(text):
             if found.end() < copied_to or not _is_assignment(found):
                 continue
             start = past_prefix(text, found.end())
@@ -167,6 +168,13 @@ class Mask:
                 pieces += [text[copied_to:start], quote, MASKED, quote]
                 copied_to = end
         return "".join([*pieces, text[copied_to:]])
+
+    def _assigned_keys(self, text: str) -> Iterator[re.Match[str]]:
+        """A window at a time, since no other thread runs during a search."""
+        for start in range(0, len(text), _WINDOW):
+            for found in self._assigned_key.finditer(text, start, start + _WINDOW + _OVERLAP):
+                if found.start() < start + _WINDOW:
+                    yield found
 
     def _may_begin_secret(self, key: str, text: str, start: int) -> bool:
         """False where a value's start shows that it is no secret."""
