@@ -113,8 +113,10 @@ def test_a_tool_that_returns_text_gets_its_own_bytes(play):
     def price() -> str:
         raise AssertionError("It ran.")
 
-    play(tool_span(1, "price", None, '{"total":  1.10}'))
-    assert price() == '{"total":  1.10}'
+    play(
+        tool_span(1, "price", None, '{"total":  1.10}'), tool_span(2, "price", None, '"quoted by the agent"')
+    )
+    assert [price(), price()] == ['{"total":  1.10}', "quoted by the agent"]
 
 
 @pytest.mark.parametrize("runs_tools", [False, True])

@@ -1,6 +1,7 @@
 """One play: what it answers to each request, and what it has seen. The verdict is here, not in the agent."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -160,8 +161,9 @@ class Play:
     def _outcome(self, call: ScriptedCall) -> wire.ToolOutcome:
         ended, new_of = call.ended, self.bindings.new_of
         if not ended.failed:
-            result = self.script.tolerance.rewritten(ended.output, new_of, in_json=True)
-            return {"outcome": "result", "result": result, "text": self._rewrite(as_written(ended.output))}
+            output = _unquoted(ended.output)
+            result = self.script.tolerance.rewritten(output, new_of, in_json=True)
+            return {"outcome": "result", "result": result, "text": self._rewrite(as_written(output))}
         outcome: wire.ToolOutcome = {"outcome": "error", "message": self._rewrite(ended.error or "")}
         if ended.error_type:
             outcome["error_type"] = ended.error_type
@@ -216,3 +218,11 @@ class Play:
     def _rewrite(self, value: Any) -> Any:
         new_of = self.bindings.new_of
         return self.script.tolerance.rewritten(value, new_of) if new_of else value
+
+
+def _unquoted(output: Any) -> Any:
+    """An agent that gives every result to its model as JSON puts a tool's text in quotes."""
+    if isinstance(output, str) and output.startswith('"'):
+        with suppress(ValueError):
+            return jsontext.loads(output.encode())
+    return output

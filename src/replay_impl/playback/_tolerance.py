@@ -55,7 +55,7 @@ def by_value(text: str) -> str:
         return text
     try:
         value = _decode(text)
-        return value if isinstance(value, str) else _encode(value).decode()
+        return by_value(value) if isinstance(value, str) else _encode(value).decode()
     except (ValueError, RecursionError):
         return text
 
