@@ -8,6 +8,7 @@ from replay_contracts import wire
 from replay_impl.apis.traces._errors import EXCEPTION_EVENT as EXCEPTION_EVENT
 from replay_impl.apis.traces._errors import Error as Error
 from replay_impl.apis.traces._errors import error_of
+from replay_impl.apis.traces._marks import control_flow, is_score
 from replay_impl.apis.traces._repeats import Repeats
 from replay_impl.apis.traces._scores import SCORE_EVENT, scores_in
 from replay_impl.apis.traces._stored import SpanParts, parts_of_span
@@ -17,9 +18,7 @@ from replay_impl.apis.traces.reading import Occurrence, Reading, SpanContent
 from replay_impl.apis.traces.summary import (
     MAX_ID_LENGTH,
     MAX_NAME_LENGTH,
-    control_flow,
     has_error_status,
-    is_score,
     root_rank,
     start_of,
     time_of,

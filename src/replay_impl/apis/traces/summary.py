@@ -3,14 +3,13 @@
 Each event makes claims, and the least claim wins. So the order of arrival cannot show.
 """
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, assert_never, cast
 
 from replay_contracts import wire
-from replay_impl.apis.traces.attributes import Fields, decoded, plain, plain_members
+from replay_impl.apis.traces._marks import LEVEL, LEVEL_MESSAGE, SCORE_MARKS, control_flow, is_score
+from replay_impl.apis.traces.attributes import Fields, decoded, plain
 from replay_impl.ledger import Listing
 
 TraceStatus = Literal["running", "completed", "failed"]
@@ -71,23 +70,21 @@ ROOT_MARKS = ("langfuse.internal.is_app_root", "langfuse.internal.as_root")
 # The listing's attribute for a trace with no root that is taken as over. No event tells of it.
 IDLE = "idle"
 
-_KIND_KEYS = ("openinference.span.kind", "langfuse.observation.type", "lmnr.span.type", "mlflow.spanType")
-_SCORE_MARKS = ("gen_ai.evaluation.name", *_KIND_KEYS)
-_LEVEL_KEYS = ("langfuse.observation.level", "langfuse.observation.status_message")
 _READ_KEYS = frozenset(
-    (*CONVERSATION_KEYS, *USER_KEYS, *NAME_KEYS, *OBJECT_KEYS, *ROOT_MARKS, *_SCORE_MARKS, *_LEVEL_KEYS)
+    (
+        *CONVERSATION_KEYS,
+        *USER_KEYS,
+        *NAME_KEYS,
+        *OBJECT_KEYS,
+        *ROOT_MARKS,
+        *SCORE_MARKS,
+        LEVEL,
+        LEVEL_MESSAGE,
+    )
 ) | {"service.name"}
 _IDENTITY_KEYS = frozenset((*CONVERSATION_KEYS, *USER_KEYS, *OBJECT_KEYS))
 _CONVERSATION_RANKS = {key: rank for rank, key in enumerate(CONVERSATION_KEYS)}
 _USER_RANKS = {key: rank for rank, key in enumerate(USER_KEYS)}
-_SCORE_NAME = re.compile(r"feedback|evaluat|(?<![a-z])(eval|score|rating|thumbs)", re.IGNORECASE)
-# Frameworks raise these to wait for a person or to pass control on, and instrumentations see an error.
-_CONTROL_FLOW = re.compile(
-    r"\(?(?:[\w.]{0,100}\.)?"
-    r"(?:(?P<pause>(?:Graph|Node)?Interrupt|InterruptException|ApprovalRequired|CallDeferred"
-    r"|WaitingForEvent|HumanFeedbackPending)"
-    r"|ParentCommand|GraphBubbleUp)(?:[(:]|$)"
-)
 
 
 class Claim(NamedTuple):
@@ -223,38 +220,9 @@ def root_rank(span: wire.OtlpSpan, attributes: Fields | None = None) -> int | No
     return ENTRY_SPAN if is_marked or span.get("flags", 0) & PARENT_IS_REMOTE else None
 
 
-def is_score(name: str, attributes: Fields) -> bool:
-    """Whether a span judges the run, by its kind or else by its name."""
-    if _SCORE_MARKS[0] in attributes.values or "evaluator" in (attributes.text(*_KIND_KEYS) or "").lower():
-        return True
-    return _is_named_as_score(name[:MAX_NAME_LENGTH])
-
-
-@lru_cache(maxsize=1024)
-def _is_named_as_score(name: str) -> bool:
-    return _SCORE_NAME.search(name) is not None
-
-
-def control_flow(span: wire.OtlpSpan, attributes: Fields) -> Literal["pause", "jump"] | None:
-    """What a span that seems to have failed really did, if its exception was no error."""
-    events = [event for event in span.get("events", ()) if event["name"] == "exception"]
-    raised = Fields(plain_members(events[-1].get("attributes", ())) if events else None)
-    for text in (
-        raised.text("exception.type"),
-        span.get("status", {}).get("message"),
-        attributes.text(_LEVEL_KEYS[1]),
-    ):
-        found = _CONTROL_FLOW.match(text or "")
-        if found:
-            return "pause" if found["pause"] else "jump"
-        if text and "\n\nGraphInterrupt: " in text:  # In Node, what it waits for comes before its name.
-            return "pause"
-    return None
-
-
 def _claims_of_span(span: wire.OtlpSpan, fields: Fields, time: int) -> tuple[Heading, LastWord]:
     rank, ended_before = root_rank(span, fields), -int(span["endTimeUnixNano"])
-    seems_failed = has_error_status(span) or fields.values.get(_LEVEL_KEYS[0]) == "ERROR"
+    seems_failed = has_error_status(span) or fields.values.get(LEVEL) == "ERROR"
     status: TraceStatus = "failed" if seems_failed and not control_flow(span, fields) else "completed"
     last_word = LastWord(
         ANY_EVENT if rank is None else rank, is_score(span["name"], fields), ended_before, status
