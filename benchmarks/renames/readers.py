@@ -39,7 +39,8 @@ def add_readers(project, *, with_node):
     for name in ("conformance", "sdk/python"):
         shutil.copytree(ROOT / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
     (project / "tests/viewer").mkdir(parents=True)
-    shutil.copy(ROOT / "tests/viewer/tsconfig.json", project / "tests/viewer")
+    for name in ("tsconfig.json", "wire.d.ts"):
+        shutil.copy(ROOT / "tests/viewer" / name, project / "tests/viewer")
     if with_node:
         installed(ROOT / "tests/viewer")
 
