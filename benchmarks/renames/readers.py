@@ -17,7 +17,8 @@ from tests.support.project import environment
 from tests.support.server import ROOT
 
 SUBSCRIPT = r"""(?:\w|\)|\])\["{0}"\]|\.get\("{0}"[,)]"""
-MEMBER = r"""[\w)\]?]\.{0}\b|\{{[\w\s,:=]*\b{0}\b[\w\s,:=]*\}} = """
+# `this` and `view` are the viewer's own objects.
+MEMBER = r"""[\w)\]?](?<!this|view)\.{0}\b|\{{[\w\s,:=]*\b{0}\b[\w\s,:=]*\}} = """
 
 
 class Reader(NamedTuple):
