@@ -9,7 +9,7 @@ from opentelemetry.sdk.trace.export import SimpleSpanProcessor
 from replay_impl.settings import MIB
 from tests.support.client import Client
 from tests.support.postgres import free_port
-from tests.support.server import Server
+from tests.support.server import Server, wait_for
 from tests.support.traces import TRACE, chat, execution, stored_events, trace_ids
 
 grpc = pytest.importorskip("grpc")
@@ -23,9 +23,9 @@ SERVICES = {
 NO_PROXY = (("grpc.enable_http_proxy", 0),)
 
 
-def with_grpc(folder, **settings):
+def with_grpc(folder, *flags, **settings):
     port = free_port()
-    server = Server(folder, ("serve", "--grpc-port", str(port)), **settings)
+    server = Server(folder, ("serve", "--grpc-port", str(port), *flags), **settings)
     server.grpc_address = f"127.0.0.1:{port}"
     return server
 
@@ -77,6 +77,18 @@ def test_the_stock_exporter_records_a_run(client, compression):
     [trace] = trace_ids(client)
     run = execution(client, trace)
     assert (run["status"], run["total_steps"], run["steps"][1]["tokens_in"]) == ("completed", 2, 120)
+    [row] = wait_for(lambda: client.get("/api/v1/recordings").json()["recordings"], what="the viewer's list")
+    assert (row["api"], row["id"]) == ("traces", trace)
+
+
+@pytest.mark.long
+def test_several_processes_share_the_port(postgres, tmp_path):
+    with with_grpc(tmp_path, "--workers", "2", database_url=postgres.new_database()) as server:
+        client = Client(server)
+        export(client, spans("a"))
+        assert len(stored_events(client)) == 1
+        assert server.log.count("Taking OTLP over gRPC") == 2
+    assert server.process.returncode == 0
 
 
 def test_logs_are_stored_and_metrics_dropped(client):
