@@ -104,14 +104,15 @@ def multiply(url, tenant, times, tables=TABLES, changes=()):
                 )
             uid = "uid" if table == "streams" else "stream"
             database.execute(
-                f"CREATE TEMP TABLE original AS {rows} WHERE {uid} IN (SELECT uid FROM originals)"
+                f"CREATE TEMP TABLE own_{table} AS {rows} WHERE {uid} IN (SELECT uid FROM originals)"
             )
-            columns = [each[0] for each in database.execute("SELECT * FROM original LIMIT 0").description]
+            columns = [each[0] for each in database.execute(f"SELECT * FROM own_{table} LIMIT 0").description]
             values = ", ".join(
                 changed.get(f"{table}.{column}") or changed.get(column, column) for column in columns
             )
-            database.execute(f"INSERT INTO {table} {copies} SELECT {values} FROM copies CROSS JOIN original")
-            database.execute("DROP TABLE original")
+            database.execute(
+                f"INSERT INTO {table} {copies} SELECT {values} FROM copies CROSS JOIN own_{table}"
+            )
         database.execute(f"UPDATE stream_counts SET streams = streams * {times} WHERE tenant = '{tenant}'")
         database.execute("DELETE FROM index_queue")
         database.execute("COMMIT")

@@ -140,7 +140,7 @@ def _record_one_of_everything(client):
 
 def _rows(url):
     with connect(url) as connection:
-        for table in TABLES + INDEX_TABLES:
+        for table in TABLES + INDEX_TABLES + (("passage_links",) if url.startswith("sqlite") else ()):
             found = connection.execute(f"SELECT * FROM {table}")
             names = [column[0] for column in found.description]
             for values in found.fetchall():

@@ -42,9 +42,14 @@ def bundle_of(passages: Iterable[Passage]) -> Bundle:
     return Bundle(ordered[0].key, ordered[0].part, zstd.compress(packed, LEVEL), words)
 
 
-def passages_in(part: int, texts: bytes) -> list[Passage]:
-    """A damaged row has none."""
-    return [passage_of(rank, part, sequence, kind, text) for rank, sequence, kind, text in _unpacked(texts)]
+def passages_in(
+    part: int, texts: bytes, sequence: int | None = None, kind: str | None = None
+) -> list[Passage]:
+    """A damaged row has none. For a shared text, the sequence and the kind come from the link."""
+    return [
+        passage_of(rank, part, sequence or own_sequence, kind or own_kind, text)
+        for rank, own_sequence, own_kind, text in _unpacked(texts)
+    ]
 
 
 def words_in(texts: bytes) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from replay_impl.ledger.index import _tables, queue, writes
 from replay_impl.ledger.index._bundles import passages_in, words_in
+from replay_impl.ledger.index._shared_texts import can_share
 from replay_impl.ledger.index.model import Entry, Passage, ScoreEntry, StepEntry, Update
 from replay_impl.ledger.index.statements import statement
 from replay_impl.ledger.indexes import Difference
@@ -67,8 +68,8 @@ def differences(
 def _text_difference(bundles: Sequence[Row], derived: Collection[Passage]) -> Difference | None:
     """How passages are bundled follows from when their events came, so any way is right."""
     stored: dict[int, Passage] = {}
-    for key, part, texts, words in bundles:
-        passages = passages_in(part, texts)
+    for key, part, texts, sequence, kind, words in bundles:
+        passages = passages_in(part, texts, sequence, kind)
         is_repeated = any(passage.key in stored for passage in passages)
         if not passages or passages[0].key != key or is_repeated or words not in (None, words_in(texts)):
             return Difference("a row of searchable texts", "damaged", "whole")
@@ -112,7 +113,8 @@ def orphans_without_tenant(session: Session) -> set[int]:
         session.execute(statement(session, "index_orphans_of_all", table=table), {})
         for table in _tables.WITHOUT_TENANT
     )
-    return {uid for (uid,) in chain.from_iterable(found)}
+    links = session.run("index_stray_links") if can_share(session) else []
+    return {uid for (uid,) in chain(*found, links)}
 
 
 def words_are_sound(session: Session) -> bool:

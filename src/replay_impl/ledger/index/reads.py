@@ -9,7 +9,7 @@ from replay_impl.ledger.index._sums import QUARTER_HOUR as QUARTER_HOUR
 from replay_impl.ledger.index._sums import ModelSums as ModelSums
 from replay_impl.ledger.index._sums import Sums as Sums
 from replay_impl.ledger.index._sums import sums_of
-from replay_impl.ledger.index.model import Filter, Listed, Page
+from replay_impl.ledger.index.model import Filter, Listed, Page, Passage
 from replay_impl.ledger.index.selection import ALL_TERMS_BONUS, SCORE_OF_ROW, Selection
 from replay_impl.ledger.index.statements import run_for, statement
 from replay_impl.ledger.index.words import Term
@@ -21,7 +21,7 @@ MAX_LISTED_SCORES = 20
 # Where every word of a search is common, this many pages of the list are read before the word index is.
 LEAFED_PAGES = 10
 MAX_LEAFED_ROWS = 2000
-MAX_LEAFED_BUNDLES_A_ROW = 4
+MAX_LEAFED_BUNDLES_A_ROW = 24
 
 
 async def page_of(sql: Sql, wanted: Filter, page: Page) -> list[Listed]:
@@ -53,7 +53,7 @@ def page_in(session: Session, dialect: str, wanted: Filter, page: Page) -> list[
         return rows
     keys = [(row.position[1], best % ALL_TERMS_BONUS) for row, (*_, best) in zip(rows, found, strict=True)]
     picked = _pick(session, wanted.tenant, "key", keys, limit=len(keys))
-    hits = {(uid, key): best_passage(passages_in(part, texts), terms) for uid, key, part, texts in picked}
+    hits = {(uid, key): best_passage(passages_in(*bundle), terms) for uid, key, *bundle in picked}
     return [row._replace(passage=hits.get(key)) for row, key in zip(rows, keys, strict=True)]
 
 
@@ -90,25 +90,31 @@ def _leaf_through(
         picked = _pick(session, wanted.tenant, "part", [row.position[1:] for row in rows], limit)
         if len(picked) == limit:
             return None
-        bundles: dict[tuple[int, int], list[bytes]] = {}
-        for uid, _, part, texts in sorted(picked):
-            bundles.setdefault((uid, part), []).append(texts)
+        bundles: dict[tuple[int, int], list[Row]] = {}
+        for each in sorted(picked, key=lambda each: each[:2]):
+            bundles.setdefault((each[0], each[2]), []).append(each[2:])
         for row in rows:
-            own = bundles.get(row.position[1:], [])
-            words = [f" {words_in(texts)} " for texts in own]
-            found = [[term.pattern in each for term in terms] for each in words]
-            if found and all(map(any, zip(*found, strict=True))):
-                # As the word index would choose: the first bundle with all the terms, else with any.
-                best = max(range(len(own)), key=lambda number: all(found[number]) + any(found[number]))
-                matches.append(
-                    row._replace(passage=best_passage(passages_in(row.position[2], own[best]), terms))
-                )
+            if passage := _hit_among(bundles.get(row.position[1:], []), terms):
+                matches.append(row._replace(passage=passage))
             if len(matches) == size:
                 return matches
         if len(rows) < size:
             return matches
         after = rows[-1].position
     return None
+
+
+def _hit_among(bundles: Sequence[Row], terms: Sequence[Term]) -> Passage | None:
+    """As the word index would choose: in the first bundle with all the terms, else in the first with any."""
+    missing, partly = set(terms), None
+    for bundle in bundles:
+        words = f" {words_in(bundle[1])} "
+        found = {term for term in terms if term.pattern in words}
+        if len(found) == len(terms):
+            return best_passage(passages_in(*bundle), terms)
+        missing -= found
+        partly = partly or (bundle if found else None)
+    return best_passage(passages_in(*partly), terms) if partly and not missing else None
 
 
 async def sums_by_quarter_hour(sql: Sql, wanted: Filter) -> dict[int, Sums]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from replay_impl.ledger.index import _tables
+from replay_impl.ledger.index import _shared_texts, _tables
 from replay_impl.ledger.index._tables import IndexTable
 from replay_impl.ledger.index.model import Entry, Update, storable, target_of
 from replay_impl.ledger.index.statements import Triple, run_for, statement
@@ -100,8 +100,9 @@ def _delete_replaced(session: Session, updates: Sequence[Update]) -> None:
                 (passages, update.dropped_passages),
             ):
                 triples += [_triple(update.stream, number) for number in numbers]
-    if "index_forget_words" in session.queries:
+    if _shared_texts.can_share(session):
         run_for(session, statement(session, "index_forget_words"), passages)
+        _shared_texts.unlink(session, passages)
     for table in (_tables.RECORDINGS, _tables.LABELS, _tables.MODELS):
         _delete(session, table, parts)
     _delete(session, _tables.STEPS, steps)
@@ -132,6 +133,9 @@ def _insert(session: Session, updates: Sequence[Update]) -> None:
         for some in in_powers_of_two(rows):
             session.execute_rows(sql, some)
     session.run_rows("index_insert_passages", passages)
+    if _shared_texts.can_share(session):
+        _shared_texts.link(session, updates)
+        _shared_texts.sweep(session)
 
 
 def _advance(session: Session, updates: Sequence[Update]) -> None:

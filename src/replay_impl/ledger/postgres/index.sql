@@ -85,7 +85,7 @@ CROSS JOIN LATERAL (
 INSERT INTO passages (tenant, stream, key, part, texts, words) VALUES {rows}
 
 -- name: index_passages_of
-SELECT key, part, texts, words FROM passages WHERE tenant = :tenant AND stream = :stream
+SELECT key, part, texts, NULL, NULL, words FROM passages WHERE tenant = :tenant AND stream = :stream
 
 -- name: index_join
 CROSS JOIN LATERAL (SELECT * FROM {table} AS {alias} WHERE {condition} OFFSET 0) AS {alias}
@@ -100,7 +100,10 @@ string_agg(nullif(r.duration, -1)::text, ',')
 string_agg(shown, ',')
 
 -- name: index_pick_passages
-SELECT p.* FROM ({triples}) AS t, LATERAL (
+SELECT p.*, NULL, NULL FROM ({triples}) AS t, LATERAL (
     SELECT stream, key, part, texts FROM passages
     WHERE tenant = t.tenant AND stream = t.stream AND {column} = t.third OFFSET 0
 ) AS p LIMIT :limit
+
+-- name: index_bundles_of
+SELECT key, part, texts, NULL, NULL, NULL FROM passages WHERE tenant = :tenant AND stream = :stream

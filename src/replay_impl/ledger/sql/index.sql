@@ -45,16 +45,13 @@ ON CONFLICT (tenant, stream) DO UPDATE SET token = excluded.token
 SELECT part FROM recordings WHERE tenant = :tenant AND stream = :stream
 
 -- name: index_orphans
-SELECT stream FROM {table} WHERE tenant = :tenant EXCEPT SELECT uid FROM streams WHERE tenant = :tenant
+SELECT stream FROM {table} WHERE tenant = :tenant AND stream <> 0 EXCEPT SELECT uid FROM streams WHERE tenant = :tenant
 
 -- name: index_step_numbers
 SELECT number FROM recording_steps WHERE stream = :stream
 
 -- name: index_score_keys
 SELECT key FROM recording_scores WHERE tenant = :tenant AND stream = :stream
-
--- name: index_bundles_of
-SELECT key, part, texts FROM passages WHERE tenant = :tenant AND stream = :stream
 
 -- name: index_orphans_of_all
 SELECT stream FROM {table} EXCEPT SELECT uid FROM streams

@@ -30,7 +30,9 @@ DELETE FROM index_queue WHERE stream IN (
 
 -- name: index_matches
 (
-    SELECT p.stream, p.part, p.key FROM passage_words CROSS JOIN passages AS p ON p.number = passage_words.rowid
+    SELECT coalesce(l.stream, p.stream) AS stream, coalesce(l.part, p.part) AS part, coalesce(l.key, p.key) AS key
+    FROM passage_words CROSS JOIN passages AS p ON p.number = passage_words.rowid
+    LEFT JOIN passage_links AS l ON p.stream = 0 AND l.number = p.number
     WHERE passage_words MATCH :match_{number} AND +p.tenant = :tenant LIMIT {at_most}
 ) AS p
 
@@ -72,7 +74,9 @@ DELETE FROM {table} WHERE ({stream_key}, {column}) IN (SELECT {stream_key}, thir
 INSERT INTO new_passages (tenant, stream, key, part, texts, words) VALUES {rows}
 
 -- name: index_passages_of
-SELECT key, part, texts, NULL FROM passages WHERE tenant = :tenant AND stream = :stream
+SELECT key, part, texts, NULL, NULL, NULL FROM passages WHERE tenant = :tenant AND stream = :stream
+UNION ALL SELECT l.key, l.part, p.texts, l.sequence, l.kind, NULL FROM passage_links AS l
+LEFT JOIN passages AS p ON p.number = l.number AND p.tenant = :tenant AND p.stream = 0 WHERE l.stream = :stream
 
 -- name: index_join
 CROSS JOIN {table} AS {alias} ON {condition}
@@ -95,5 +99,65 @@ SELECT 'delete', number, words FROM tagged_passages WHERE tenant = :tenant AND s
 CAST(group_concat(shown) AS BLOB)
 
 -- name: index_pick_passages
-SELECT p.stream, p.key, p.part, p.texts FROM ({triples}) AS t
-CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.{column} = t.third LIMIT :limit
+SELECT p.stream, p.key, p.part, p.texts, NULL, NULL FROM ({triples}) AS t
+CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.{column} = t.third
+UNION ALL SELECT l.stream, l.key, l.part, p.texts, l.sequence, l.kind FROM ({triples}) AS t
+CROSS JOIN passage_links AS l ON l.stream = t.stream AND l.{column} = t.third
+CROSS JOIN passages AS p ON p.number = l.number AND p.tenant = t.tenant LIMIT :limit
+
+-- name: index_bundles_of
+{index_passages_of}
+
+-- name: index_shared_texts
+SELECT p.tenant, p.key, p.number, p.texts FROM ({triples}) AS t
+CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.key = t.third
+
+-- name: index_insert_links
+INSERT INTO passage_links (stream, part, key, sequence, kind, number) VALUES {rows}
+
+-- name: index_delete_links
+DELETE FROM passage_links WHERE (stream, key) IN (SELECT stream, third FROM ({triples}))
+
+-- name: index_forget_text
+INSERT INTO passage_words (passage_words, rowid, words) SELECT 'delete', number, words FROM tagged_passages
+WHERE number = :number
+
+-- name: index_mend_text
+UPDATE passages SET texts = :texts WHERE number = :number
+
+-- name: index_remember_text
+INSERT INTO passage_words (rowid, words) SELECT number, words FROM tagged_passages WHERE number = :number
+
+-- name: index_has_unlinked
+SELECT 1 FROM unlinked_texts LIMIT 1
+
+-- name: index_sweep_1_keep
+DELETE FROM unlinked_texts WHERE EXISTS (SELECT 1 FROM passage_links WHERE number = unlinked_texts.number)
+
+-- name: index_sweep_2_words
+INSERT INTO passage_words (passage_words, rowid, words)
+SELECT 'delete', number, words FROM tagged_passages WHERE number IN unlinked_texts AND stream = 0 ORDER BY number
+
+-- name: index_sweep_3_texts
+DELETE FROM passages WHERE number IN unlinked_texts AND stream = 0
+
+-- name: index_sweep_4_end
+DELETE FROM unlinked_texts
+
+-- name: on_delete_words_0_links
+DELETE FROM passage_links WHERE stream = :stream
+
+-- name: on_delete_words_1_keep
+{index_sweep_1_keep}
+
+-- name: on_delete_words_2_words
+{index_sweep_2_words}
+
+-- name: on_delete_words_3_texts
+{index_sweep_3_texts}
+
+-- name: on_delete_words_4_end
+{index_sweep_4_end}
+
+-- name: index_stray_links
+SELECT stream FROM passage_links EXCEPT SELECT uid FROM streams

@@ -6,13 +6,14 @@ from typing import Generic, TypeVar
 
 from replay_impl.ledger import Record, Stream, StreamKey
 from replay_impl.ledger.index._bundles import bundle_of, passages_in, rank_of
+from replay_impl.ledger.index._shared_texts import MIN_CHARACTERS, shared
 from replay_impl.ledger.index.model import Passage, ScoreEntry, StepEntry, Update
 from replay_impl.ledger.sql.session import Session
 from replay_impl.neutral.facts import Context, PlacedFact
 from replay_impl.neutral.indexing._runs import RunOutline
 from replay_impl.neutral.indexing._scores import current_scores, event_in, score_entry, scores_among
 from replay_impl.neutral.indexing.entries import Summary, entry_of
-from replay_impl.neutral.indexing.passages import ERROR, PassageFold
+from replay_impl.neutral.indexing.passages import CONTENT, ERROR, PassageFold
 from replay_impl.neutral.spend import Pricing
 from replay_impl.neutral.totals import Tally
 from replay_impl.neutral.translation import Overview
@@ -62,6 +63,7 @@ class StreamContents:
         self.summaries: Changes[Summary] = Changes()
         self.steps: Changes[StepEntry] = Changes()
         self.scores: Changes[ScoreEntry] = Changes()
+        self.shares_texts = False
         self._pricing = pricing
         self._bundle_of: dict[int, int] = {}
         """For the key of each stored passage, that of its bundle."""
@@ -89,8 +91,8 @@ class StreamContents:
         self.summaries.doubt(part for (part,) in session.run("index_parts", **named))
         self.steps.doubt(number for (number,) in session.run("index_step_numbers", **named))
         self.scores.doubt(key for (key,) in session.run("index_score_keys", **named))
-        for key, part, texts in session.run("index_bundles_of", **named):
-            members = [passage.key for passage in passages_in(part, texts)]
+        for key, part, texts, sequence, kind, _ in session.run("index_bundles_of", **named):
+            members = [passage.key for passage in passages_in(part, texts, sequence, kind)]
             if members[:1] == [key]:
                 self._remember_bundle(key, members)
                 self._texts.changed |= dict.fromkeys(members)
@@ -145,8 +147,12 @@ class StreamContents:
             key, _ = changed.popitem()
             passage = self.passages.get(key)
             if passage and key not in self._bundle_of:
-                new.append(passage)
                 characters += len(passage.text) + 64
+                if self.shares_texts and len(passage.text) >= MIN_CHARACTERS and rank_of(passage) == CONTENT:
+                    self._remember_bundle(key, [key])
+                    update.shared_passages.append(shared(passage))
+                else:
+                    new.append(passage)
             elif not passage and key in self._bundle_of:
                 update.dropped_passages.append(self._bundle_of[key])
                 kept = self._dissolve(self._bundle_of[key])

@@ -123,6 +123,25 @@ CREATE TABLE passages (
 );
 CREATE INDEX passages_by_part ON passages (stream, part);
 
+-- A recording's passages whose text is a row of `passages` that others share: see ledger/index/_shared_texts.py.
+CREATE TABLE passage_links (
+    stream INTEGER NOT NULL,
+    part INTEGER NOT NULL,
+    key INTEGER NOT NULL,
+    sequence INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    PRIMARY KEY (stream, part, key)
+) WITHOUT ROWID;
+CREATE INDEX passage_links_by_text ON passage_links (number);
+
+-- Shared texts that may have lost their last link. The transaction that fills it empties it.
+CREATE TABLE unlinked_texts (number INTEGER PRIMARY KEY);
+
+CREATE TRIGGER note_unlinked_text AFTER DELETE ON passage_links BEGIN
+    INSERT OR IGNORE INTO unlinked_texts VALUES (old.number);
+END;
+
 -- Each word starts with the end of its tenant's id, so that a search does not read other tenants' matches.
 -- Only Replay's connections have `words_in`. No trigger uses it, so that other programs can still edit the file.
 CREATE VIEW tagged_passages AS
@@ -150,5 +169,6 @@ CREATE TRIGGER unindex_stream AFTER DELETE ON streams BEGIN
     DELETE FROM recording_models WHERE stream = old.uid;
     DELETE FROM recording_steps WHERE stream = old.uid;
     DELETE FROM recording_scores WHERE tenant = old.tenant AND stream = old.uid;
+    DELETE FROM passage_links WHERE stream = old.uid;
     DELETE FROM passages WHERE tenant = old.tenant AND stream = old.uid;
 END;
