@@ -26,10 +26,11 @@ from replay_impl.base.problems import Problem, invalid_parameter, not_found
 from replay_impl.ledger.index._steps import ListedStep, StepFilter, StepOrder, steps_in
 from replay_impl.ledger.index._sums import sums_of
 from replay_impl.ledger.index._values import CountedName, count_values
-from replay_impl.ledger.index.model import Label, Page, StepEntry
+from replay_impl.ledger.index.model import Page, StepEntry
 from replay_impl.ledger.index.reads import page_in
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.indexing._causes import MAX_NAME_CHARACTERS
+from replay_impl.neutral.indexing.entries import step_labels
 from replay_impl.server.bodies import JsonBody
 from replay_impl.server.call import Call
 from replay_impl.server.responses import json_response
@@ -144,7 +145,7 @@ class QuestionHandlers(QuestionsStubs[Call]):
         wanted = wanted_by(call, filters)
         name = step_name[:MAX_NAME_CHARACTERS] if step_name else None
         if name:
-            wanted = replace(wanted, labels=[*wanted.labels, Label("step", name)])
+            wanted = replace(wanted, choices=[*wanted.choices, step_labels(name)])
         context = (wanted.tenant, "steps", wanted.whole, sort)
         after = self._cursors.position(cursor, context)
         pending = await self._pending(call, wait=cursor is None)

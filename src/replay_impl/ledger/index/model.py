@@ -58,7 +58,11 @@ class Label(NamedTuple):
         return _remembered_digest(text) if len(text) <= _MAX_REMEMBERED_CHARACTERS else digest(text)
 
     def number_in(self, tenant: str) -> int:
-        return self.digest ^ _remembered_digest(tenant)
+        """47 bits, which SQLite stores in six bytes.
+
+        Among a million labels, one filter in 100 million also finds the rows of another.
+        """
+        return (self.digest ^ _remembered_digest(tenant)) >> 16
 
 
 class Amounts(NamedTuple):

@@ -142,12 +142,18 @@ def _amounts(spend: Spend) -> Amounts:
     )
 
 
+def step_labels(name: str) -> list[Label]:
+    """A row that has a step of this name has one of these."""
+    return [Label(kind, name) for kind in ("step", "name", "model", "tool")]
+
+
 def _labels(summary: Summary) -> list[Label]:
     unit, gist = summary.unit, summary.gist
     labels = [Label("name", unit.name)]
     labels += [Label("model", model) for model in unit.models]
     labels += [Label("tool", tool) for tool in unit.tools]
-    labels += [Label("step", name) for name in gist.step_names]
+    # `step_labels` finds a step by any of these, so one label for each name is enough.
+    labels += [Label("step", name) for name in gist.step_names - {label.value for label in labels}]
     labels += [Label(ATTRIBUTE + name, value) for name, value in gist.attributes]
     single = {
         "conversation": summary.conversation,
