@@ -44,7 +44,7 @@ class Talk:
         start, ids = MARCH_FIRST + number * DAY_MS, {"threadId": self.id, "runId": f"r{number}"}
         asked = {"messages": [{"id": f"q{number}", "role": "user", "content": question}]}
         call, answer = {"toolCallId": f"c{number}"}, {"messageId": f"a{number}"}
-        before = [
+        before: list[Any] = [
             {
                 "type": "RUN_STARTED",
                 **ids,
@@ -54,7 +54,7 @@ class Talk:
             {"type": "TOOL_CALL_START", **call, "toolCallName": "look"},
             {"type": "TOOL_CALL_END", **call},
         ]
-        after = [
+        after: list[Any] = [
             {"type": "TOOL_CALL_RESULT", **call, "messageId": f"t{number}", "content": "seen"},
             {"type": "TEXT_MESSAGE_START", **answer, "role": "assistant"},
             {"type": "TEXT_MESSAGE_CONTENT", **answer, "delta": f"Answer {number}"},
