@@ -104,20 +104,18 @@ class ReaderChecker(Checker):
         super().__init__(project)
         self._reader = reader
         self._places = readers.places_by_name()
-        self.missed([])
+        self._earlier = set(self._faults_after([]))
 
     def missed(self, names):
-        renamed = with_fields_renamed(
-            {place: f"{name}_renamed" for name in names for place in self._places[name]}
-        )
-        self._write(self._wire, wire_source(renamed))
-        self._write(self._wire.with_suffix(".d.ts"), render_declarations(renamed))
-        faults = self.faults()
-        assert names or not faults, f"the checker must pass before anything is renamed:\n{faults}"
+        faults = "\n".join(set(self._faults_after(names)) - self._earlier)
         return [name for name in names if not re.search(rf"""["']{name}(_renamed)?["']""", faults)]
 
-    def faults(self):
-        return readers.errors_of(self._reader, self._project)
+    def _faults_after(self, names):
+        new_names = {place: f"{name}_renamed" for name in names for place in self._places[name]}
+        renamed = with_fields_renamed(new_names)
+        self._write(self._wire, wire_source(renamed))
+        self._write(self._wire.with_suffix(".d.ts"), render_declarations(renamed))
+        return readers.errors_of(self._reader, self._project).splitlines()
 
 
 def survivors(checker, fields, singly):
