@@ -16,7 +16,7 @@ from replay_impl.ledger.model import Record, Stream
 from replay_impl.ledger.sql.session import Row, Session, as_json
 
 HASH_BYTES = 32
-# Two such rows fill a page of either database, so reading one event still reads one page.
+# Such a row fills a page of SQLite or half of one of PostgreSQL, so reading one event reads one page.
 ROW_BYTES = 3900
 # With fewer events in a commit, the commit's own cost hides any gain.
 PACK_FROM_EVENTS = 16

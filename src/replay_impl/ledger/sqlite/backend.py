@@ -175,7 +175,8 @@ class SqliteBackend(BuiltInBackend):
 
     def _migrate(self) -> None:
         session = self._session()
-        session.execute("PRAGMA page_size = 8192")  # It counts only for a new file.
+        # It counts only for a new file. A compressed trace is about 5 KB, and would leave much of 8 KB empty.
+        session.execute("PRAGMA page_size = 4096")
         # Looked at first without a lock, so that a newer format is refused before anything is written.
         stored = _format_version(session)
         outdated = pending_migrations(__package__, stored)
