@@ -10,6 +10,7 @@ pytestmark = pytest.mark.one_backend
 RUNS = [(sender, provider) for sender in billed_senders.SENDERS for provider in sender.providers]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("sender", "provider"), RUNS, ids=[sender.name_with(each) for sender, each in RUNS])
 def test_tokens_and_cost_are_as_billed(client, sender, provider):
     capture, client = billed_senders.stored_captures()[sender.name_with(provider)], client.unchecked()

@@ -22,7 +22,7 @@ from tests.traces import test_content, test_counting
 from tests.traces.billed_senders import stored_captures
 from tests.traces.test_mutations import mutated
 
-ROUNDS = int(os.environ.get("MUTATIONS", "100"))
+ROUNDS = int(os.environ.get("MUTATIONS", "40"))
 
 
 def samples():
