@@ -28,6 +28,7 @@ _ABOUT_THE_CALLER = (
     "safety_identifier",
     "prompt_cache_key",
     "extra_headers",
+    "base_url",
     "conversation",
 )
 
