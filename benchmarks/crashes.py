@@ -108,12 +108,12 @@ def run_kind(kind, postgres, most_rounds, seconds):
 
 def interrupt(kind, url, most_rounds, seconds):
     what, rounds_of = INTERRUPTIONS[kind]
-    hits, deadline = [], time.monotonic() + seconds
     with (
         tempfile.TemporaryDirectory() as folder,
         ForkedServer(folder, database_url=url, indexing=kind != "indexers") as server,
         closing(rounds_of(server)) as rounds,
     ):
+        hits, deadline = [], time.monotonic() + seconds
         while len(hits) < most_rounds and time.monotonic() < deadline:
             hits.append(next(rounds))
     backend = "PostgreSQL" if url else "SQLite"
