@@ -15,7 +15,6 @@ StepPosition = tuple[float, int, int, int]
 
 OF_ROW = "s.stream = r.stream AND s.number BETWEEN r.first_step AND r.last_step"
 _COST = "coalesce(s.cost, 0) + coalesce(s.estimate, 0)"
-MAX_STEP_MODELS = 10_000
 # Each step of a run would repeat its summary, so a long one is read once, apart.
 _SHORT_SUMMARY = "CASE WHEN length(r.summary) <= 4096 THEN r.summary END"
 
@@ -92,27 +91,26 @@ def steps_in(
 
 
 def sums_by_step(session: Session, dialect: str, wanted: Filter, limit: int) -> dict[str, StepSums]:
-    """By name, the costliest first."""
+    """By name, from the `limit` costliest pairs of a name and a model."""
     selection = Selection(session, dialect, wanted)
     join = selection.join("recording_steps", "s", OF_ROW)
-    source = f"FROM {selection.source} {join} WHERE {selection.where}"
     found = session.execute(
-        "SELECT s.name, min(s.kind), count(DISTINCT r.stream || ' ' || r.part), count(*),"
-        " count(CASE WHEN s.status = 'failed' THEN 1 END), coalesce(sum(s.tokens_in), 0),"
-        f" coalesce(sum(s.tokens_out), 0), sum({_COST}) AS total, coalesce(sum(s.duration * 1.0), 0)"
-        f" {source} GROUP BY s.name ORDER BY total DESC, count(*) DESC, s.name LIMIT {limit:d}",
+        "SELECT s.name, s.model, min(s.kind), count(CASE WHEN s.previous < r.first_step THEN 1 END),"
+        " count(*), count(CASE WHEN s.status = 'failed' THEN 1 END), coalesce(sum(s.tokens_in), 0),"
+        f" coalesce(sum(s.tokens_out), 0), sum({_COST}) AS total,"
+        " coalesce(sum(CAST(s.duration AS double precision)), 0)"
+        f" FROM {selection.source} {join} WHERE {selection.where}"
+        f" GROUP BY s.name, s.model ORDER BY total DESC, count(*) DESC, s.name, s.model LIMIT {limit:d}",
         selection.parameters,
     )
-    models: dict[str, list[str]] = {}
-    for name, model in session.execute(
-        f"SELECT s.name, s.model {source} AND s.model IS NOT NULL"
-        f" GROUP BY s.name, s.model ORDER BY sum({_COST}) DESC, s.model LIMIT {MAX_STEP_MODELS}",
-        selection.parameters,
-    ):
-        models.setdefault(name, []).append(model)
-    return {row[0]: _step_sums(row, models.get(row[0], ())) for row in found}
+    by_name: dict[str, list[Row]] = {}
+    for name, *sums in found:
+        by_name.setdefault(name, []).append(tuple(sums))
+    return {name: _step_sums(of_models) for name, of_models in by_name.items()}
 
 
-def _step_sums(row: Row, models: Sequence[str]) -> StepSums:
-    _, kind, runs, calls, failures, tokens_in, tokens_out, cost, duration = row
-    return StepSums(kind, runs, calls, failures, tokens_in, tokens_out, cost, float(duration), tuple(models))
+def _step_sums(of_models: Sequence[Row]) -> StepSums:
+    models, kinds, *columns = zip(*of_models, strict=True)
+    runs, calls, failures, tokens_in, tokens_out, cost, duration = map(sum, columns)
+    named = tuple(filter(None, models))
+    return StepSums(min(kinds), runs, calls, failures, tokens_in, tokens_out, cost, duration, named)

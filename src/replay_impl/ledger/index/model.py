@@ -116,6 +116,8 @@ class StepEntry(NamedTuple):
     cost: float | None
     estimate: float | None
     error: str | None
+    previous: int = -1
+    """The number of the last step of this name before it, so that sums can count runs without sorting."""
 
 
 class ScoreEntry(NamedTuple):

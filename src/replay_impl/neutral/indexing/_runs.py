@@ -99,13 +99,19 @@ class RunOutline(Outline):
 
     def step_entries(self, totals: Totals) -> dict[int, StepEntry]:
         entries = {}
+        latest: dict[str, int] = {}
         for row in self.rows:
             if row.kind not in UNLISTED_KINDS:
                 known = self._entries.get(row.number)
                 if known is None or known[0] is not row or row.status in _OPEN:
                     unit = totals.whole if row.run is None else totals.runs[row.run]
                     known = self._entries[row.number] = (row, _entry(row, self._state(row, unit.status)))
-                entries[row.number] = known[1]
+                entry = known[1]
+                previous = latest.get(entry.name, -1)
+                if entry.previous != previous:
+                    entry = entry._replace(previous=previous)
+                    self._entries[row.number] = (row, entry)
+                entries[row.number], latest[entry.name] = entry, row.number
         return entries
 
     def _state(self, row: Row, run_status: Status) -> str:

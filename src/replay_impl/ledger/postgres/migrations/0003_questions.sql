@@ -77,6 +77,7 @@ CREATE TABLE recording_steps (
     cost double precision,
     estimate double precision,
     error text,
+    previous bigint NOT NULL,
     PRIMARY KEY (stream, number)
 );
 

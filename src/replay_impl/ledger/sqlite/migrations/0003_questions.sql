@@ -90,6 +90,7 @@ CREATE TABLE recording_steps (
     cost REAL,
     estimate REAL,
     error TEXT,
+    previous INTEGER NOT NULL,
     PRIMARY KEY (stream, number)
 ) WITHOUT ROWID;
 
