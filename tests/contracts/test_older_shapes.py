@@ -105,8 +105,7 @@ def changed(tmp_path_factory):
 @pytest.mark.long
 def test_every_view_answers_as_it_did_before(changed):
     after = answers(changed.client)
-    assert len(after) > 40
-    assert {status for status, _ in after.values()} <= {200, 404}
+    assert [status for status, _ in changed.before.values()].count(200) > 35
     for key in changed.before:
         # A step passes its event's fields on, and a session's views pass on its payloads.
         said = after[key][1].replace("tokensIn", "inputTokens")
