@@ -88,6 +88,7 @@ paths:
         - {name: against_run, in: query, description: Only this run of the other., schema: {type: string}}
         - name: ignore
           in: query
+          x-replay-extension: true
           description: >-
             Text that may differ, as a regular expression in Python's syntax. Give it once for each pattern.
             A match shows as `…`. Patterns that take over 2 seconds in all to match are refused.
@@ -96,6 +97,7 @@ paths:
           schema: {type: array, maxItems: 20, items: {type: string, maxLength: 500}}
         - name: ignore_volatile
           in: query
+          x-replay-extension: true
           description: True takes the times and UUIDs inside texts for no difference.
           schema: {type: boolean}
         - name: changes_only

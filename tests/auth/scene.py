@@ -16,7 +16,10 @@ import pytest
 from replay_conformance import config
 from replay_conformance.apis import APIS
 from replay_contracts.documents import operations, resolve
+from replay_impl.ledger import StreamKey
+from replay_impl.recording._companions import scores_key
 from tests.support import threads, traces
+from tests.support.recordings import indexed
 from tests.support.runs import upload
 from tests.support.server import wait_for
 
@@ -150,6 +153,25 @@ def _trace(scene):
     return trace
 
 
+def _scores(scene):
+    """Those of a thread, which are as private as it is."""
+    thread = scene.stream("threads")
+    scene.owner.post(f"/api/v1/recordings/threads/{thread}/scores", {"name": "helpful", "label": SECRET})
+    return scores_key(StreamKey(scene.owner.tenant, "threads", thread)).id
+
+
+def _conversation(scene):
+    """A thread with an id of its own, since the scene's name is also that of others' conversations."""
+    thread = f"{scene.name}-{uuid.uuid4().hex[:8]}"
+    threads.record(scene.owner, threads.run(*threads.text("m", SECRET), thread=thread), thread)
+    indexed(scene.owner)
+    return {"ids": {"id": thread}}
+
+
+def _langfuse_score(scene):
+    return {"traceId": scene.stream("traces"), "name": "helpful", "value": 1}
+
+
 def _export_spans(scene):
     return {"json": traces.spans_request(traces.span(1, trace=traces.new_trace_id()))}
 
@@ -159,6 +181,7 @@ STREAMS = {
     **{api.name: partial(_record_start, api) for api in PUBLISHED},
     "builds": _build,
     "traces": _trace,
+    "scores": _scores,
 }
 
 # By operation: a function that gives the keyword arguments of `requests`, and under "ids" any other ids.
@@ -176,6 +199,13 @@ OPTIONS = {
     "exportLangfuseMetrics": lambda scene: {"json": {}},
     "exportMetrics": lambda scene: {"json": {}},
     "diffRecordings": lambda scene: {"params": {"against": f"executions/{scene.stream('executions')}"}},
+    "compareRuns": lambda scene: {"params": {"at": "2026-01-01T00:00:00Z"}},
+    "getConversation": _conversation,
+    "addScore": lambda scene: {"json": {"name": "helpful", "label": "yes"}},
+    "addLangfuseScores": lambda scene: {"json": _langfuse_score(scene)},
+    "ingestLangfuseScores": lambda scene: {
+        "json": {"batch": [{"id": "1", "type": "score-create", "body": _langfuse_score(scene)}]}
+    },
     "parseMarkdown": lambda scene: {"json": {"texts": ["*a*"]}},
     "uploadObject": lambda scene: {"files": {"file": ("a.csv", b"a", "text/csv")}},
 }

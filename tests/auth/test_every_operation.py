@@ -180,12 +180,12 @@ def test_it_shows_and_changes_nothing_of_another_tenant_or_user(cast, operation)
     records = operation.definition.get("requestBody", {}).get("x-replay-recording")
     strangers = cast.with_rights(cast.empty_tenant if operation.method == "GET" else cast.other_tenant)
 
-    def require_blind(request, name, caller, refusals):
+    def require_blind(request, name, caller, refusals, secret=SECRET):
         with request.send(caller) as answer:
             if request.names_a_thing:
                 assert answer.status_code in refusals, f"{name}: {request}"
             elif operation.method == "GET":
-                assert SECRET not in answer.text, f"{name}: {request}"
+                assert secret not in answer.text, f"{name}: {request}"
 
     for request in requests:
         for name, stranger in strangers.items():
@@ -193,7 +193,9 @@ def test_it_shows_and_changes_nothing_of_another_tenant_or_user(cast, operation)
                 status(request, stranger)
             else:
                 require_blind(request, name, stranger, [404])
-        if request.api == "threads":
+        if request.api in ("threads", "scores"):
+            # A colleague may list the scores of everything but a thread.
+            secret = scene.stream("scores") if request.api == "scores" else SECRET
             for name, colleague in cast.with_rights(user="bob", role="member").items():
-                require_blind(request, name, colleague, [403, 404])
+                require_blind(request, name, colleague, [403, 404], secret)
     assert cast.stored(scene) == before

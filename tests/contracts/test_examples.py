@@ -23,8 +23,8 @@ def test_the_example_is_recorded_and_read_back(client, api, example):
     for name in STAMPED.get(api, event):
         assert kept[name] == event[name]
     statuses = examples.read_everywhere(client, api, "example")
-    for operation in ("getExecutionStep", "getRecordingStep", "getCallDraft"):
-        assert statuses.pop(operation, 200) in (200, 404)  # Not every event makes a step.
+    for operation in ("getExecutionStep", "getRecordingStep", "getCallDraft", "getConversation"):
+        assert statuses.pop(operation, 200) in (200, 404)  # Not every event makes a step or a conversation.
     assert len(statuses) > 15
     assert {operation: status for operation, status in statuses.items() if status != 200} == {}
     assert client.get(f"/api/v1/ledger/streams/{api}/example/verify").json()["valid"]

@@ -65,7 +65,7 @@ def responses_everywhere(client, api, name):
         parameters = {parameter["name"] for parameter in operation.parameters}
         if operation.method != "GET" or not (operation.api == api or parameters & {"source", "api"}):
             continue
-        known = {"source": api, "threadId": name, "against": f"{api}/{name}"}
+        known = {"source": api, "threadId": name, "against": f"{api}/{name}", "at": "2026-01-01T00:00:00Z"}
         query = {key: value for key, value in known.items() if key in parameters}
         required = {
             each["name"] for each in operation.parameters if each["in"] == "query" and each.get("required")
