@@ -11,8 +11,6 @@ from tests.support.client import Client
 from tests.support.server import PATIENCE, Server
 from tests.support.workflows import frames, record, run_path
 
-pytestmark = pytest.mark.one_backend
-
 PAGE = run_path("run", "replay/events")
 
 

@@ -130,7 +130,6 @@ def test_only_the_listed_operations_are_public():
 
 
 @every_operation
-@pytest.mark.one_backend
 def test_it_succeeds_with_the_least_rights_by_token_and_by_key(cast, operation):
     scope, role = RIGHTS["GET" if operation.id in READS_BY_POST else operation.method]
     by_token, by_key = cast.with_rights(role=role, scopes=(scope,)).values()
@@ -144,7 +143,6 @@ def test_it_succeeds_with_the_least_rights_by_token_and_by_key(cast, operation):
 
 
 @every_operation
-@pytest.mark.one_backend
 def test_it_refuses_every_caller_without_the_right(cast, operation):
     scope, role = RIGHTS["GET" if operation.id in READS_BY_POST else operation.method]
     scene = cast.scene_for(operation)

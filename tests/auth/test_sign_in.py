@@ -8,8 +8,6 @@ import pytest
 from tests.support.client import Client
 from tests.support.issuer import CLIENT_ID, challenge_of
 
-pytestmark = pytest.mark.one_backend
-
 SIGN_IN = "/api/v1/access/sign-in"
 ME = "/api/v1/access/me"
 SECRET = "s3cret:with+odd signs/"

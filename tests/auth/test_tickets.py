@@ -1,15 +1,11 @@
 import time
 from datetime import datetime
 
-import pytest
-
 from replay_contracts.documents import operations
 from tests.support import threads
 from tests.support.client import Client
 from tests.support.server import PATIENCE, wait_for
 from tests.support.workflows import frame, record, run_path
-
-pytestmark = pytest.mark.one_backend
 
 STREAMS = "/api/v1/ledger/streams"
 RUN = "/workspaces/w/configurations/c/runs/same"

@@ -15,8 +15,6 @@ from tests.support.client import Client
 from tests.support.server import ROOT, Server
 from tests.support.workflows import frame, frames, paged, record, run_path, write_ndjson
 
-pytestmark = pytest.mark.one_backend
-
 EVENTS = [frame(1, delta='Café 😀 "}]\\ \u2028'), frame(2, items=[{"a": [1]}]), frame(3, "final")]
 LINES = [json.dumps(event, ensure_ascii=False) for event in EVENTS]
 NDJSON = "".join(f"{line}\n" for line in LINES)

@@ -11,7 +11,6 @@ def run_import(server, client):
     )
 
 
-@pytest.mark.one_backend
 def test_the_id_is_the_flag_else_the_frames_own_else_the_files_name(client, run_import, tmp_path):
     own = [frame(1), frame(2, workflow={"workflow_run_id": "own"})]
     named = write_ndjson(tmp_path / "named.ndjson", own)
@@ -61,14 +60,12 @@ def test_a_bad_line_is_named_and_nothing_of_its_file_is_stored(client, run_impor
     assert paged(client, "good") == frames(1)
 
 
-@pytest.mark.one_backend
 def test_a_files_text_cannot_drive_the_terminal(run_import, tmp_path):
     result = run_import(write_ndjson(tmp_path / "\x1b[2J.ndjson", [frame(kind="\x1b[2J")]), check=False)
     assert result.returncode == 1
     assert "\x1b" not in result.stderr
 
 
-@pytest.mark.one_backend
 def test_frames_with_no_conversation_are_remarked_on_and_can_be_given_one(client, run_import, tmp_path):
     events = [frame(1, "final", conversation_id=None)]
     file = write_ndjson(tmp_path / "bare.ndjson", events)

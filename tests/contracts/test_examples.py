@@ -5,8 +5,6 @@ import pytest
 from tests.support import examples
 from tests.support.examples import EXAMPLES, tag_of
 
-pytestmark = pytest.mark.one_backend
-
 # These examples are stamped or refer to a stream, so only what the producer said is compared.
 STAMPED = {"runs": ("type", "payload")}
 

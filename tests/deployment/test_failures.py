@@ -85,7 +85,6 @@ def test_many_readers_and_a_stalled_one_hold_up_nobody(deployment):
         assert deployment.memory() - settled < 50_000_000
 
 
-@pytest.mark.one_backend
 def test_logs_and_metrics_tell_of_requests_and_keep_secrets(server, client):
     record(client, "private-run", frames(1), headers={"X-Request-Id": client.tenant})
     response = client.get("/x%1b%0d", 404, {"X-Request-Id": 'bad "id"'}, signature="hunter2")

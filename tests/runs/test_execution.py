@@ -59,7 +59,6 @@ def test_a_csv_is_profiled_in_one_stream(client):
     assert client.get(f"{build}/events").json() == {"events": own, "next_after_sequence": None}
 
 
-@pytest.mark.one_backend
 def test_sheet_names_and_mode_take_effect(client):
     book, file = openpyxl.Workbook(), io.BytesIO()
     for name, rows in (("Small", 2), ("Große", 5)):
@@ -94,7 +93,6 @@ def test_a_build_is_shared_and_reused_until_forced_or_changed(client):
     assert reason_and_venv()[0] == "dirty_or_missing"
 
 
-@pytest.mark.one_backend
 def test_a_build_alone_installs_dependencies_and_has_only_build_events(client):
     configuration = Configuration(
         client, "import knot; print(knot.NAME)", dependencies=["./knot-1-py3-none-any.whl"]
@@ -141,7 +139,6 @@ def test_a_build_alone_installs_dependencies_and_has_only_build_events(client):
         "orphan",
     ],
 )
-@pytest.mark.one_backend
 def test_a_failure_ends_the_run_once_with_its_cause(client, script, manifest, stage, code):
     events = Configuration(client, script, **manifest).run()
     completed = outcome(events)
@@ -178,7 +175,6 @@ def test_deleting_a_run_stops_its_process(client):
     client.get(run, 404)
 
 
-@pytest.mark.one_backend
 def test_a_run_gets_no_secret_and_leaks_no_file_by_a_link(server, client):
     script = """
         print(dict(os.environ), file=open("/dev/stdout", "w"))
@@ -190,7 +186,6 @@ def test_a_run_gets_no_secret_and_leaks_no_file_by_a_link(server, client):
     assert not any(secret in text for secret in ("REPLAY_", server.settings["signing_key"]))
 
 
-@pytest.mark.one_backend
 def test_hostile_output_neither_breaks_the_log_nor_fills_memory(server, client):
     script = r"""
         out = sys.stdout.buffer
@@ -229,7 +224,6 @@ def test_what_is_unknown_is_refused_before_anything_is_queued(server, client):
     assert client.get("/api/v1/ledger/streams").json()["streams"] == []
 
 
-@pytest.mark.one_backend
 def test_an_event_that_breaks_its_schema_becomes_a_warning_that_names_the_field(client):
     script = """
         emit("run.table.summary", table_id="t", row_count=7, column_count=1)

@@ -6,8 +6,6 @@ from tests.support.client import Client, messages
 from tests.support.runs import Configuration, payloads
 from tests.support.server import Server
 
-pytestmark = pytest.mark.one_backend
-
 
 @pytest.mark.parametrize(("kind", "last"), [("runs", "run.completed"), ("builds", "build.completed")])
 def test_stream_in_the_body_streams(client, kind, last):

@@ -11,8 +11,6 @@ from replay_impl.settings import Settings, likely_mistakes, load_settings
 from tests.support import sessions, threads
 from tests.support.client import Client
 
-pytestmark = pytest.mark.one_backend
-
 
 def test_the_contract_gives_every_body_a_limit():
     for operation in operations():

@@ -13,8 +13,6 @@ from tests.support.postgres import free_port
 from tests.support.server import Server, wait_for
 from tests.support.workflows import frame, frames, record, run_path
 
-pytestmark = pytest.mark.one_backend
-
 H2C = "Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAMAAABkAAQCAAAAAAIAAAAA\r\n"
 
 

@@ -16,7 +16,6 @@ LIVE = "/api/v1/ledger/streams/workflows/run/events"
 THREAD = f"{threads.AGENT}/runs/t/events"
 
 
-@pytest.mark.one_backend
 @pytest.mark.parametrize("path", [LIVE, THREAD, run_path("run", "replay/stream")])
 def test_a_finished_stream_says_so_to_a_client_that_asks(client, path):
     record(client, "run", [frame(1), frame(2, "final")])

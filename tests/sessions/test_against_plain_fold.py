@@ -6,8 +6,6 @@ from tests.sessions.plain_fold import RESPONSES, plain_replay
 from tests.support.samples import sample_size
 from tests.support.sessions import event, record, replay
 
-pytestmark = pytest.mark.one_backend
-
 TYPES = [*RESPONSES, *(kind for kinds in RESPONSES.values() for kind in kinds)]
 TYPES += ["error", "cost_tracked", "decision", "session_ended"]
 

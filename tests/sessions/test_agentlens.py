@@ -15,8 +15,6 @@ from tests.support.executions import EXECUTIONS
 from tests.support.sessions import event, record, replay
 from tests.support.views import steps
 
-pytestmark = pytest.mark.one_backend
-
 
 @pytest.fixture
 def sdk(server, client):

@@ -13,7 +13,7 @@ from tests.support.server import ROOT, Server
 from tests.support.threads import AGENT, text
 from tests.threads.differential import StockClient
 
-pytestmark = [pytest.mark.one_backend, needs_node]
+pytestmark = needs_node
 
 CASES = ROOT.parent / "shared" / "cases" / "conversations.json"
 # Conversations that were held through the first release, and its export of them.

@@ -109,7 +109,6 @@ def test_a_run_outlives_its_client_and_resumes_exactly(client, agent):
     assert rest[-1].json == {"type": "RUN_FINISHED", "threadId": "t", "runId": "r"}
 
 
-@pytest.mark.one_backend
 def test_the_agent_gets_the_body_and_only_the_operators_headers(client, agent):
     body = (
         json.dumps(ask("fine") | {"state": "ODD"}, separators=(",", ":"))
@@ -155,7 +154,6 @@ def test_resent_messages_are_stored_once_and_outlive_a_restart(server, client):
     + [(order, "agent_protocol") for order in list(ENDINGS)[1:-1]]
     + [("error", "own")],
 )
-@pytest.mark.one_backend
 def test_a_failing_agent_ends_in_one_error(client, order, code):
     client.post(RUNS, ask(order), 202)
     assert_one_error_then_a_next_run(client, code, partial=order not in ("500", "html"))
@@ -193,7 +191,6 @@ def test_an_absent_or_unreachable_agent_is_named(tmp_path):
         client.colleague(user="bo", role="member").post(RUNS, ask("fine"), 404)
 
 
-@pytest.mark.one_backend
 def test_a_runs_input_is_kept_with_its_edits_and_without_forwarded_props(client):
     given = {"state": {"berth": 7}, "tools": [], "context": [{"description": "tide", "value": "high"}]}
     for name, words in enumerate(["fine", "edited \ud83d", "edited \ud83d", "fine"]):
@@ -209,7 +206,6 @@ def test_a_runs_input_is_kept_with_its_edits_and_without_forwarded_props(client)
     assert asked == [["fine"], ["edited \ud83d"], [], ["fine"]]
 
 
-@pytest.mark.one_backend
 def test_an_agent_that_does_not_frame_its_events_is_told_how(client):
     client.post(RUNS, ask("unframed"), 202)
     assert "held no event: each is a line `data: " in feed(client)[-1].json["message"]
@@ -249,13 +245,11 @@ def test_a_thread_that_is_made_anew_has_a_new_id_at_the_agent(server, agent, ten
     assert len({first, second, thread_at_agent(bob, agent, "anew")}) == 3
 
 
-@pytest.mark.one_backend
 def test_the_mapping_of_thread_ids_can_be_turned_off(server, agent):
     with server.sibling(agent_scope_threads=False) as node:
         assert thread_at_agent(Client(node), agent, "t1") == "t1"
 
 
-@pytest.mark.one_backend
 def test_silence_ends_a_run_and_comments_keep_it_alive_past_the_idle_limit(server, client):
     with server.sibling(agent_idle_seconds=3) as impatient:
         pinged = Client(impatient)

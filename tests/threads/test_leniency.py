@@ -7,8 +7,6 @@ import pytest
 from tests.support.commands import replay
 from tests.support.threads import AGENT, epoch_ms, feed, history, record, run, said, text, tool_call
 
-pytestmark = pytest.mark.one_backend
-
 IMAGE = {"type": "image", "source": {"type": "url", "value": "https://example.invalid/quay.png"}}
 
 

@@ -10,8 +10,6 @@ from tests.support.node import installed, needs_node
 from tests.support.server import ROOT, Server
 from tests.support.threads import AGENT, ask, feed, history, said
 
-pytestmark = pytest.mark.one_backend
-
 
 @pytest.fixture(scope="module")
 def agent_url():

@@ -5,8 +5,6 @@ import pytest
 from tests.traces import billed_senders
 from tests.traces.billing_models import Bill
 
-pytestmark = pytest.mark.one_backend
-
 RUNS = [(sender, provider) for sender in billed_senders.SENDERS for provider in sender.providers]
 
 

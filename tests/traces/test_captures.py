@@ -27,8 +27,6 @@ from tests.support.traces import (
     trace_ids,
 )
 
-pytestmark = pytest.mark.one_backend
-
 ANSWER = "High tide is at 14:05."
 WITHOUT_CACHED_TOKENS = ("otel-openai-v2-logs",)
 

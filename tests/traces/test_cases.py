@@ -8,8 +8,6 @@ import pytest
 from tests.support.server import ROOT
 from tests.support.snippets import listed
 
-pytestmark = pytest.mark.one_backend
-
 CASES = ROOT.parent / "shared" / "cases" / "traces"
 ANSWER = "High tide is at 14:05."
 EXPECTED = {

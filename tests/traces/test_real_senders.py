@@ -8,8 +8,6 @@ from tests.support.client import Client
 from tests.support.keys import create_key
 from tests.support.snippets import check_trace, run_snippet, snippets
 
-pytestmark = pytest.mark.one_backend
-
 
 @pytest.mark.parametrize("heading", ["pydantic-ai", "OpenAI SDK"])
 def test_the_program_in_the_docs_is_recorded(client, tmp_path, heading):

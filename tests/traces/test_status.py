@@ -54,7 +54,6 @@ def test_a_trace_with_no_root_ends_once_it_is_idle_and_goes_on_when_more_comes(d
     replay(deployment, "verify")
 
 
-@pytest.mark.one_backend
 @pytest.mark.parametrize(
     ("spans", "status"),
     [
@@ -106,7 +105,6 @@ def test_an_mcp_tools_error_fails_its_step(attributes, failed):
     assert [fact.failed for fact in facts if isinstance(fact, CallEnded)] == [failed]
 
 
-@pytest.mark.one_backend
 @pytest.mark.parametrize(
     ("later", "seconds"),
     [

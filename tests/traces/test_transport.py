@@ -21,8 +21,6 @@ from tests.support.traces import (
     stored_events,
 )
 
-pytestmark = pytest.mark.one_backend
-
 ZSTD = {"Content-Encoding": "zstd"}
 LIMIT = 20_000
 

@@ -42,7 +42,6 @@ def demo(server, client):
 
 
 @needs_samples
-@pytest.mark.one_backend
 def test_the_samples(server, client):
     server.cli("import", "--tenant", client.tenant, *SAMPLES.glob("*.ndjson"))
     execution = as_execution(client, "workflows", "run_123")
@@ -69,7 +68,6 @@ def test_the_samples(server, client):
         assert not any(step["context"]["warnings"] for step in state["steps"])
 
 
-@pytest.mark.one_backend
 def test_every_stream_of_the_demo_has_both_views(demo):
     streams = demo.get("/api/v1/ledger/streams").json()["streams"]
     assert len({stream["api"] for stream in streams}) == 5
@@ -96,7 +94,6 @@ def test_every_stream_of_the_demo_has_both_views(demo):
         assert [event["id"] for event in timeline] == [step["event"]["id"] for step in state["steps"]]
 
 
-@pytest.mark.one_backend
 def test_without_source_nothing_changes(demo):
     assert listed(demo, source=None) == (["customs-check"], 1)
     assert "source" not in as_execution(demo, None, "customs-check")["summary"]
@@ -145,7 +142,6 @@ def test_access_rules_carry_over(server, demo):
     assert (listed(colleague)[1], listed(demo.colleague(user="eve", role="admin"))[1]) == (5, 6)
 
 
-@pytest.mark.one_backend
 def test_a_thread_keeps_its_steps_its_question_and_its_tool_call(demo):
     steps = as_execution(demo, "threads", "berth-tonight")["steps"]
     assert [(step["step_name"], step["duration_ms"]) for step in steps] == [
@@ -175,7 +171,6 @@ def test_a_view_follows_appends_and_counts_a_replaced_snapshot_once(client):
     assert as_session(client, "executions", "e")["totalSteps"] == 1
 
 
-@pytest.mark.one_backend
 def test_parallel_steps_overlap_and_an_error_fails_the_open_ones(client):
     def within(step, second, kind="message.delta", group=None, **fields):
         context = {"step_name": step, "parallel_group": group}
@@ -226,7 +221,6 @@ def shuffled(union, *left_out):
     thread=shuffled("ThreadEvent", "RUN_STARTED", "RUN_FINISHED", "RUN_ERROR"),
     ends=st.booleans(),
 )
-@pytest.mark.one_backend
 def test_events_in_any_order_give_valid_views(server, workflow, session, run, thread, ends):
     client = Client(server, checked=False)
     record(
@@ -261,7 +255,6 @@ def test_an_amount_that_no_view_can_hold_is_left_out(client):
     assert listed(client)[1] == 2
 
 
-@pytest.mark.one_backend
 def test_an_executions_session_has_every_token_and_its_last_error(client):
     steps = (
         executions.step(0, model="m", tokens_in=100),
@@ -284,7 +277,6 @@ def test_a_workflow_is_named_by_the_first_key_that_any_frame_has(client):
     assert as_execution(client, "workflows", "run")["summary"]["workflow_name"] == "tides"
 
 
-@pytest.mark.one_backend
 def test_an_unanswered_call_does_not_get_the_result_of_a_later_one_with_its_id(client):
     threads.record(client, threads.run(*threads.tool_call("call_0", "Oslo")))
     threads.record(client, threads.run(*threads.tool_call("call_0", "Rome", "sun")))

@@ -3,8 +3,6 @@
 import json
 import random
 
-import pytest
-
 from replay_impl.apis.steps.differences import value_differences, word_differences
 from tests.support import executions, sessions, threads, traces
 from tests.support.client import Client
@@ -12,8 +10,6 @@ from tests.support.commands import replay
 from tests.support.sessions import event
 from tests.support.views import diff
 from tests.support.workflows import frame, record
-
-pytestmark = pytest.mark.one_backend
 
 
 def record_chat(client, name, prompt="Be brief.", port="Oban", tools=("tides",), ms=0, answer="At noon."):

@@ -6,8 +6,6 @@ import pytest
 
 from tests.support.traces import chat, new_trace_id, send, span
 
-pytestmark = pytest.mark.one_backend
-
 MIB = 1024 * 1024
 TOOL = {"gen_ai.operation.name": "execute_tool", "gen_ai.tool.name": "tide_table"}
 

@@ -8,8 +8,6 @@ from tests.support.executions import EXECUTIONS
 from tests.support.views import steps
 from tests.support.workflows import frame, record
 
-pytestmark = pytest.mark.one_backend
-
 BIG = 7310042918855120417
 PILOT = {"type": "agent_tool", "tool_call_id": "ask", "agent": "pilot"}
 

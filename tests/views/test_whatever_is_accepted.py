@@ -38,7 +38,6 @@ def read(client, path, **params):
 
 
 @pytest.mark.parametrize("api", UNIONS)
-@pytest.mark.one_backend
 def test_it_can_be_read_through_every_route(server, api):
     client, names = Client(server, checked=False), [f"seed-{seed}" for seed in range(SEEDS)]
     for seed, name in enumerate(names):

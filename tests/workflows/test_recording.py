@@ -72,7 +72,6 @@ def test_a_page_of_large_frames_is_whole(client):
     ],
     ids=lambda value: str(value)[:24] if not isinstance(value, bytes) else repr(value[:16]),
 )
-@pytest.mark.one_backend
 def test_what_cannot_be_kept_is_refused_with_its_cause(client, member, status, cause):
     problem = client.post(run_path("run"), raw_body(raw_frame(b'"x":1'), raw_frame(member)), status).json()
     assert cause in problem["detail"]
@@ -128,7 +127,6 @@ def test_one_bad_frame_refuses_all_and_is_named(client, bad, field, reason):
     "body",
     [b"", b"[]", b"null", b"{}", b'{"events":[]}', b'{"events":{}}', b'{"events":[1', b'{"\\ud83d":1}'],
 )
-@pytest.mark.one_backend
 def test_a_body_of_another_shape_is_400(client, body):
     client.post(run_path("run"), body, 400)
 
@@ -139,7 +137,6 @@ def test_the_event_count_is_limited(client):
 
 
 @pytest.mark.parametrize("run", ["-x", "a b", "a%0A", "é", "a" * 201, "a%00"])
-@pytest.mark.one_backend
 def test_a_bad_id_is_400(client, run):
     assert "starting with a letter or digit" in record(client, run, frames(1), 400)["detail"]
 

@@ -115,6 +115,5 @@ def test_a_cursor_outlives_a_restart(deployment):
 
 
 @pytest.mark.parametrize("limit", ["0", "1001", "-1", "ten", "1.5", "", "1_0", "٣", ["1", "2"]])
-@pytest.mark.one_backend
 def test_a_bad_limit_is_named(client, limit):
     assert client.get(run_path("run", "replay/events"), 400, limit=limit).json()["parameter"] == "limit"
