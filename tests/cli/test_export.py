@@ -14,6 +14,7 @@ from tests.support.workflows import frame, frames, raw_body, raw_frame, record, 
 STREAMS = "/api/v1/ledger/streams"
 
 
+@pytest.mark.long
 def test_an_export_moves_sqlite_to_postgres_with_equal_hashes(tmp_path, postgres):
     backup = tmp_path / "backup.ndjson"
     with Server(tmp_path / "old") as old:

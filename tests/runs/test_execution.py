@@ -186,6 +186,7 @@ def test_a_run_gets_no_secret_and_leaks_no_file_by_a_link(server, client):
     assert not any(secret in text for secret in ("REPLAY_", server.settings["signing_key"]))
 
 
+@pytest.mark.long
 def test_hostile_output_neither_breaks_the_log_nor_fills_memory(server, client):
     script = r"""
         out = sys.stdout.buffer
