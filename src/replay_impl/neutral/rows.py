@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from replay_impl.base import clock
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import Inferred, PlacedFact, Status
 from replay_impl.neutral.spend import NOTHING, Spend, usage_of_call
@@ -12,6 +13,7 @@ RowKind = Literal["step", "agent", "model", "tool", "message", "approval", "erro
 _SURELY_APART = (facts.MAX_REPORTING_GAP_MS + 1) * 1000
 
 
+@unpacks_to(16)
 class Row(NamedTuple):
     """Rows name each other by number. A position is a place in the recording's facts."""
 

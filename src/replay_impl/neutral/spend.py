@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from replay_impl.base import money
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.neutral.facts import NO_USAGE, CallBegan, CallEnded, Usage
 
 Pricing = Callable[[Usage, int], float | None]
@@ -22,6 +23,7 @@ def _sum(first: int | None, second: int | None) -> int | None:
     return first + (second or 0)
 
 
+@unpacks_to(6)
 class Spend(NamedTuple):
     """None where nothing was recorded. Money is in the units of `base.money`."""
 

@@ -9,6 +9,7 @@ from replay_contracts import wire
 from replay_impl.apis.steps._ignoring import Ignoring
 from replay_impl.apis.steps.content import content_of
 from replay_impl.apis.steps.tree import Node
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.neutral.facts import present
 from replay_impl.neutral.texts import parsed_json
 
@@ -33,6 +34,7 @@ _ABOUT_THE_CALLER = (
 )
 
 
+@unpacks_to(3)
 class Comparable(NamedTuple):
     node: Node
     fields: Fields

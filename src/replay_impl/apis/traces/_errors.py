@@ -6,6 +6,7 @@ from typing import NamedTuple
 from replay_contracts import wire
 from replay_impl.apis.traces.attributes import NO_FIELDS
 from replay_impl.apis.traces.reading import Reading, SpanContent
+from replay_impl.base._tuples import unpacks_to
 
 EXCEPTION_EVENT = "exception"
 _LEADING_TYPE = re.compile(r"([A-Za-z_][\w.]{0,200}(?:Error|Exception|Timeout))[:(]")
@@ -22,6 +23,7 @@ _STATUS_OF_TYPE = {
 }
 
 
+@unpacks_to(2)
 class Error(NamedTuple):
     message: str | None
     traceback: str | None

@@ -8,6 +8,7 @@ from replay_impl.apis.traces._repeats import Repeats
 from replay_impl.apis.traces._usage import usage_in_response as usage_in_response
 from replay_impl.apis.traces.attributes import Fields
 from replay_impl.apis.traces.messages import Message
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.neutral.facts import NO_USAGE, Document, OfferedTool, Usage
 
 Kind = Literal["model", "tool", "agent", "step"]
@@ -21,6 +22,7 @@ class Occurrence(NamedTuple):
     body: Any = None
 
 
+@unpacks_to(3)
 class SpanContent(NamedTuple):
     name: str
     attributes: Fields

@@ -9,6 +9,7 @@ from replay_impl.apis.traces.messages import Message, read_messages
 from replay_impl.apis.traces.reading import Kind, Reading, filled_from
 from replay_impl.apis.traces.spans import Error, Span
 from replay_impl.apis.traces.tree import tool_name
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.neutral import facts
 from replay_impl.neutral.facts import NO_USAGE, Choice, Fact, Ref, Status, ToolRequest, Usage, first, present
 
@@ -24,6 +25,7 @@ FINISH_REASONS = {
 _NO_ERROR = Error(None, None)
 
 
+@unpacks_to(8)
 class Placement(NamedTuple):
     """All that a span's facts depend on. While it stays the same, they need not be made again."""
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, assert_neve
 from replay_contracts import wire
 from replay_impl.apis.traces._marks import LEVEL, LEVEL_MESSAGE, SCORE_MARKS, control_flow, is_score
 from replay_impl.apis.traces.attributes import Fields, decoded, plain
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger import Listing
 
 TraceStatus = Literal["running", "completed", "failed"]
@@ -114,6 +115,7 @@ class LastWord(NamedTuple):
     status: TraceStatus
 
 
+@unpacks_to(4)
 class Summary(NamedTuple):
     heading: Heading
     started: int
@@ -171,13 +173,13 @@ def idle_listing(listing: Listing) -> Listing:
 
 
 def combined(summaries: Iterable[Summary]) -> Summary:
-    headings, starts, conversations, users, last_words = zip(*summaries, strict=True)
+    parts = list(summaries)
     return Summary(
-        heading=min(headings),
-        started=min(starts),
-        conversation=min(filter(None, conversations), default=None),
-        user=min(filter(None, users), default=None),
-        last_word=min(filter(None, last_words), default=None),
+        heading=min(part.heading for part in parts),
+        started=min(part.started for part in parts),
+        conversation=min((part.conversation for part in parts if part.conversation), default=None),
+        user=min((part.user for part in parts if part.user), default=None),
+        last_word=min((part.last_word for part in parts if part.last_word), default=None),
     )
 
 

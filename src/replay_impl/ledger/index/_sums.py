@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger.index.model import MAX_MODEL_CHARACTERS, Amounts, Filter
 from replay_impl.ledger.index.selection import SAME_ROW, Selection
 from replay_impl.ledger.sql.session import Row, Session
@@ -20,6 +21,7 @@ class ModelShare(NamedTuple):
     amounts: Amounts
 
 
+@unpacks_to(3)
 class Sums(NamedTuple):
     rows: int
     failures: int

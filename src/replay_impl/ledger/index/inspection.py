@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger.index import _tables, queue, writes
 from replay_impl.ledger.index._bundles import passages_in, words_in
 from replay_impl.ledger.index._shared_texts import can_share
@@ -17,6 +18,7 @@ TABLES = ("index_queue", *writes.STREAM_TABLES)
 SHOWN_CHARACTERS = 60
 
 
+@unpacks_to(6)
 class Contents(NamedTuple):
     revision: int | None
     recipe: str

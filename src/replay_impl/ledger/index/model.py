@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger.index.words import Term
 from replay_impl.ledger.model import Stream, StreamKey
 
@@ -74,6 +75,7 @@ class Amounts(NamedTuple):
     estimate: float
 
 
+@unpacks_to(3)
 class ModelAmounts(NamedTuple):
     model: str
     """Empty for usage that names no model."""
@@ -211,6 +213,7 @@ class Page:
     limit: int = 50
 
 
+@unpacks_to(6)
 class Listed(NamedTuple):
     api: str
     id: str
