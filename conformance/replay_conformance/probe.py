@@ -181,7 +181,7 @@ class Probe:
         sent = self.headers(token) | ({"Content-Type": "application/json"} if body is not None else {})
         sent |= {"Accept": SSE} if reading else {}
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-        url = self.base_url + path + (f"?{urlencode(query, quote_via=quote)}" if query else "")
+        url = self.base_url + path + (f"?{urlencode(query, doseq=True, quote_via=quote)}" if query else "")
         exchange = Exchange(wanted.method, url, sent | dict(headers or {}), data, operation=name)
         # Where the certificate is the only credential, a caller with none must go without it.
         exchange.with_certificate = token != "" or has_header_credential(self.config, self.api)

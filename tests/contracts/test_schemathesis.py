@@ -21,6 +21,16 @@ generation.allow-extra-parameters = false  # OpenAPI lets a server ignore unknow
 include-path-regex = "/workflows/|/streams$|/events$|/agent/|/objects$|/recordings|/access/"
 checks.positive_data_acceptance.expected-statuses = ["2xx", "400", "401", "403", "404", "409"]
 
+# Nor that an attribute is NAME=VALUE, that a comparison needs `by` or `at`, or that a score needs a trace.
+[[operations]]
+include-path-regex = "^/api/v1/(attributes|comparison|conversations|failures|steps)|^/api/public/scores"
+checks.positive_data_acceptance.expected-statuses = ["2xx", "400", "401", "403", "404", "409"]
+
+# A body with too many texts can be over the limit in bytes too.
+[[operations]]
+include-path = "/api/v1/markdown"
+checks.negative_data_rejection.expected-statuses = ["400", "401", "403", "405", "413", "415"]
+
 [[operations]]
 include-path-regex = "/workflows/.*/replay/"
 parameters = { "path.run_id" = "run" }

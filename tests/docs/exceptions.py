@@ -7,7 +7,6 @@ CANNOT_RUN = {
     "scripts/run": "the clone to itself: it installs into .venv, then is `replay demo` until stopped",
     "scripts/bench ": "minutes of a quiet machine",
     "scripts/test": "the whole test suite, of which this test is a part",
-    "scripts/lint": "minutes; scripts/test runs it before the tests",
 }
 
 # The start of a slow line of shell, and the test that runs that command.
