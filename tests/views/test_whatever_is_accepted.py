@@ -11,6 +11,7 @@ from tests.support import executions
 from tests.support.client import Client
 from tests.support.database import execute
 from tests.support.generated import UNIONS, generated_events, record_accepted
+from tests.support.recordings import indexed
 from tests.support.samples import sample_size
 from tests.support.workflows import frame, record
 
@@ -77,6 +78,7 @@ def test_a_recording_that_cannot_be_read_degrades_only_its_own_row(deployment):
         "UPDATE streams SET revision = revision + 1",
     ):
         execute(deployment.database_url, edit)
+    indexed(client)  # A list waits for the index only for a second.
     rows = client.get("/api/v1/executions", source="all").json()["executions"]
     partial = {row["request_id"]: row.get("partial", False) for row in rows}
     assert partial == {"garbled": True, "unlisted": True, "own": True, "whole": False}
