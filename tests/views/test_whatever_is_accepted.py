@@ -11,7 +11,6 @@ from tests.support import executions
 from tests.support.client import Client
 from tests.support.database import execute
 from tests.support.generated import UNIONS, generated_events, record_accepted
-from tests.support.recordings import indexed
 from tests.support.samples import sample_size
 from tests.support.workflows import frame, record
 
@@ -67,6 +66,7 @@ def test_a_field_that_the_type_does_not_declare_is_kept_and_ignored(client):
 
 
 def test_a_recording_that_cannot_be_read_degrades_only_its_own_row(deployment):
+    deployment.settings["indexing"] = False  # Once indexed, a row no longer needs its listing.
     client = Client(deployment.start())
     for name in ("garbled", "unlisted", "whole"):
         record(client, name, [frame(), frame(kind="final")])
@@ -78,7 +78,6 @@ def test_a_recording_that_cannot_be_read_degrades_only_its_own_row(deployment):
         "UPDATE streams SET revision = revision + 1",
     ):
         execute(deployment.database_url, edit)
-    indexed(client)  # A list waits for the index only for a second.
     rows = client.get("/api/v1/executions", source="all").json()["executions"]
     partial = {row["request_id"]: row.get("partial", False) for row in rows}
     assert partial == {"garbled": True, "unlisted": True, "own": True, "whole": False}
