@@ -17,6 +17,7 @@ LONG_FILES = (
     "viewer/test_viewer_safety.py",
     "contracts/test_types_lead_the_way.py",
     "contracts/test_compat.py",
+    "auth/test_every_operation.py",
     "deployment/test_failures.py",
     "conformance/test_generated_faults.py",
     "contracts/test_examples.py",
@@ -35,9 +36,16 @@ LONG_FILES = (
     "search/test_crash.py",
     "server/test_behind_nginx.py",
     "threads/test_real_agent.py",
+    "ledger/test_model.py",
+    "conformance/test_own_contracts.py",
+    "conformance/test_foreign_data.py",
+    "conformance/test_credentials.py",
+    "contracts/test_schemas.py",
+    "cli/test_data_rules.py",
+    "cli/test_serve.py",
 )
 # Elsewhere, the repeat of a test on PostgreSQL is long.
-ON_BOTH_BACKENDS = ("ledger/*", "formats/*", "search/test_search.py")
+ON_BOTH_BACKENDS = ("ledger/*", "search/test_search.py")
 
 
 def _file_of(item):
