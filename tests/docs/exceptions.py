@@ -5,7 +5,6 @@ CANNOT_RUN = {
     "docker compose ": "a Docker engine",
     "export REPLAY_STORAGE_URL=s3://": "an account with Amazon",
     "scripts/run": "the clone to itself: it installs into .venv, then is `replay demo` until stopped",
-    "scripts/bench ": "minutes of a quiet machine",
     "scripts/test": "the whole test suite, of which this test is a part",
 }
 
