@@ -120,6 +120,9 @@ def proof_of_work(server, tally):
     found = 100 * tally["found"] / tally["searches"]
     detail = f"of {tally['searches']:,}, each for a session recorded two rounds before"
     yield Result("searches that found their recording", found, "%", detail, at_least=90)
+    answered = 100 * tally["answered"] / tally["questions"]
+    detail = f"of {tally['questions']:,}, over traces with {tally['scores']:,} scores"
+    yield Result("questions that found their runs", answered, "%", detail, at_least=95)
     deleted = sum(map(int, re.findall(r"Retention deleted (\d+) streams", server.log)))
     detail = f"each {RETENTION_SECONDS:g} s after its last event"
     # A round leaves a trace and a session, so this is half of what was left.

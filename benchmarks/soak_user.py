@@ -7,6 +7,7 @@ import secrets
 import time
 from collections import deque
 from contextlib import suppress
+from typing import NamedTuple
 
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
@@ -22,23 +23,36 @@ RECORDINGS = "/api/v1/recordings"
 RUNS = "/workspaces/demo/configurations/profiler/runs"
 LONG_RUN = "long"
 SPANS = 6
+RELEASES = ("1.0", "1.1")
 
 
-def trace_request(trace):
+class SentTrace(NamedTuple):
+    id: str
+    name: str
+    """Also its conversation, and the value of its attribute `ticket`."""
+    failed: bool
+
+
+def trace_request(trace, release):
     root = secrets.token_bytes(8)
     spans = [
         {
-            "trace_id": trace,
+            "trace_id": bytes.fromhex(trace.id),
             "span_id": secrets.token_bytes(8) if number else root,
             "parent_span_id": root if number else b"",
             "name": "chat",
             "start_time_unix_nano": time.time_ns(),
             "end_time_unix_nano": time.time_ns() + 10**9,
-            "attributes": attributes(model_call(number)),
+            "attributes": attributes(model_call(number) | {"gen_ai.conversation.id": trace.name}),
         }
         for number in range(SPANS)
     ]
-    request = ExportTraceServiceRequest(resource_spans=[{"scope_spans": [{"spans": spans}]}])
+    if trace.failed:
+        spans[0]["status"] = {"code": 2, "message": f"TimeoutError: no answer for '{trace.name}'"}
+    resource = {"attributes": attributes({"service.version": release, "ticket": trace.name})}
+    request = ExportTraceServiceRequest(
+        resource_spans=[{"resource": resource, "scope_spans": [{"spans": spans}]}]
+    )
     return request.SerializeToString()
 
 
@@ -50,6 +64,7 @@ class User:
         self.client = None
         self.sessions = deque(maxlen=3)
         """The latest ones. Each has its own name as a word, and the index has had time for the oldest."""
+        self.traces = deque(maxlen=3)
 
     async def call(self, method, path, body=None, **options):
         async with self.session.request(method, path, json=body, **options) as response:
@@ -84,7 +99,11 @@ class User:
         await self.record_and_follow(name)
         await self.record_and_replay(name)
         await self.trace()
+        await self.score(self.traces[-1])
         await self.search_and_compare()
+        if len(self.traces) == self.traces.maxlen:
+            await self.ask_about(self.traces[0])
+            await self.ask_about_all()
         await self.leave_early(name)
         for api in ("workflows", "executions"):
             await self.call("DELETE", f"{STREAMS}/{api}/{name}")
@@ -108,11 +127,64 @@ class User:
         await self.call("GET", f"/api/sessions/{name}/replay?source=workflows")
 
     async def trace(self):
-        trace = secrets.token_bytes(16)
-        await self.call("POST", "/v1/traces", data=trace_request(trace), headers=PROTOBUF)
-        page = await self.get(f"{RECORDINGS}/traces/{trace.hex()}/steps")
+        trace = SentTrace(
+            secrets.token_hex(16), f"ticket{secrets.token_hex(8)}", failed=self.random.random() < 0.3
+        )
+        request = trace_request(trace, self.random.choice(RELEASES))
+        await self.call("POST", "/v1/traces", data=request, headers=PROTOBUF)
+        page = await self.get(f"{RECORDINGS}/traces/{trace.id}/steps")
         assert page["total"] >= SPANS, page
+        self.traces.append(trace)
         self.tally["traces"] += 1
+
+    async def score(self, trace):
+        path = f"{RECORDINGS}/traces/{trace.id}/scores"
+        await self.call("POST", path, {"name": "review", "label": trace.name, "step": 1})
+        await self.call("POST", "/api/public/scores", {"traceId": trace.id, "name": "helpful", "value": 1})
+        assert {score["name"] for score in (await self.get(path))["scores"]} == {"review", "helpful"}
+        self.tally["scores"] += 2
+
+    async def ask_about(self, trace):
+        """The index may be behind, so an empty answer is counted. A wrong one fails."""
+        only = f"attribute=ticket={trace.name}"
+        scored = await self.get(f"{RECORDINGS}?score=review={trace.name}")
+        named = await self.get(f"/api/v1/attributes?of=ticket&containing={trace.name}")
+        steps = await self.get(f"/api/v1/steps?kind=model&sort=duration&{only}")
+        failures = await self.get(f"/api/v1/failures?{only}")
+        conversations = await self.get(f"/api/v1/conversations?{only}")
+        answers = [
+            ({row["id"] for row in scored["recordings"]}, trace.id),
+            ({each["value"] for name in named["attributes"] for each in name["values"]}, trace.name),
+            ({step["recording"]["id"] for step in steps["steps"]}, trace.id),
+            ({each["id"] for each in conversations["conversations"]}, trace.name),
+        ]
+        if trace.failed:
+            answers.append(({each["error_type"] for each in failures["failures"]}, "TimeoutError"))
+        else:
+            assert not failures["failures"], failures
+        if conversations["conversations"]:
+            turns = (await self.get(f"/api/v1/conversations/{trace.name}"))["turns"]
+            answers.append(({each["recording"]["id"] for each in turns}, trace.id))
+        for found, expected in answers:
+            assert found <= {expected}, (found, expected)
+            self.tally["questions"] += 1
+            self.tally["answered"] += bool(found)
+
+    async def ask_about_all(self):
+        """These read every run, so a round asks only one."""
+        before, after = RELEASES
+        path, part = self.random.choice(
+            [
+                (f"{RECORDINGS}/stats?group_by=release&interval=hour", "groups"),
+                (f"/api/v1/comparison?by=release&before={before}&after={after}", "steps"),
+                ("/api/v1/failures", "failures"),
+                ("/api/v1/attributes", "attributes"),
+                ("/api/v1/conversations", "conversations"),
+            ]
+        )
+        answer = await self.get(path)
+        self.tally["questions"] += 1
+        self.tally["answered"] += bool(answer[part])
 
     async def search_and_compare(self):
         oldest, newest = self.sessions[0], self.sessions[-1]
