@@ -30,6 +30,7 @@ MANY_SCHEMAS = (
 )
 MAX_DEPTH = 200
 MAX_ALIASED_VALUES = 200_000
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class _Yaml(SafeLoader):
@@ -213,6 +214,8 @@ def _refuse_what_json_lacks(root: Part, budget: int) -> None:
             raise root.error("its aliases stand for too many values")
         if len(part.path) > MAX_DEPTH:
             raise part.error("this nests too deeply")
+        if any(isinstance(text, str) and _SURROGATE.search(text) for text in (part.value, *part.path[-1:])):
+            raise part.error("this has half of a surrogate pair, which is no character")
         if isinstance(part.value, dict | list):
             pending += part.children()
         elif not _is_json_scalar(part.value):
