@@ -10,7 +10,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["replay_impl", "tests"]):
+with atheris.instrument_imports(include=["replay_impl", "replay_contract_tools"]):
     from tests.fuzz.targets import SEEDS
 
 TARGETS = {target.__name__: target for target in SEEDS}

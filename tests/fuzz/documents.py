@@ -1,4 +1,4 @@
-"""Targets for the files that users give: captures, the Collector's files, checkpoints and prices."""
+"""Targets for the files that users give: captures, traces, checkpoints, prices and contracts."""
 
 import gzip
 import hashlib
@@ -7,8 +7,12 @@ import math
 import tempfile
 import tomllib
 from contextlib import suppress
+from importlib.resources import files
 from pathlib import Path
 
+import yaml
+
+from replay_contract_tools import ContractError, load, wire_source
 from replay_impl.apis.traces.otlp.encoding import Signal
 from replay_impl.apis.traces.otlp.files import unpack
 from replay_impl.base.problems import Problem, SetupError
@@ -18,7 +22,7 @@ from replay_impl.neutral.prices import configured_prices
 from replay_impl.recording.files import EventFile, FileProblem
 from replay_impl.settings import Settings
 from tests.fuzz import otlp
-from tests.fuzz.choices import pieces, spliced
+from tests.fuzz.choices import Choices, edited, pieces, spliced
 from tests.support.traces import decode
 
 SETTINGS = Settings()
@@ -64,6 +68,14 @@ def collector_files(data):
             if names.isdisjoint({"span", "logRecord"}) and events:
                 signal = Signal.SPANS if "resourceSpans" in names else Signal.LOGS
                 assert events == [event.data for event in decode(line, signal, settings=SETTINGS)[0]]
+
+
+def trace_files(data):
+    """A garbled line holds to both properties: those of a request, and those of a file."""
+    choices = Choices(data)
+    line = json.dumps(edited(choices.pick(*otlp.REQUESTS), choices)).encode()
+    otlp.otlp_json(line)
+    collector_files(line)
 
 
 _STREAM = {
@@ -124,7 +136,29 @@ def price_files(data):
             assert math.isclose(dollars, expected / 1e6, abs_tol=1e-12)
 
 
+STARTER = yaml.safe_load(
+    (files("replay_contract_tools") / "_starter/openapi/NAME.yaml.in").read_text().replace("@name@", "log")
+)
+
+
+def contracts(data):
+    """A garbled contract is refused with its file's name, or gives types that are valid Python."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "log.json")
+        file.write_text(json.dumps(edited(STARTER, Choices(data))))
+        try:
+            source = wire_source(load(file).document)
+        except ContractError as error:
+            refusal = str(error)
+        else:
+            compile(source, "wire.py", "exec")
+            return
+    assert file.name in refusal
+
+
 SEEDS = {
+    trace_files: [b"", b"\x01", bytes(range(30))],
+    contracts: [b"", bytes(range(30))],
     saved_answers: [b"a\0b", b'"items":[', b"data: \xe2\x80\xa8\r\n", b"history_day", b"about:blank\0]}\\"],
     collector_files: [b"\n".join([*otlp.SEEDS[otlp.otlp_json], b'{"resourceMetrics":[]}', b'{"span":{}}'])],
     checkpoints: [CHECKPOINT, b"\x00\x90\x013", b"\x00\x3a\x00\n"],

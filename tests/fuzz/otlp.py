@@ -100,10 +100,11 @@ def _seed_requests():
     )
 
 
+REQUESTS = list(_seed_requests())
 _SPAN = {"trace_id": b"t" * 16, "span_id": b"s" * 8, "attributes": [{"key": "a", "value": {"int_value": 1}}]}
 _GROUP = {"resource": {}, "schema_url": "u", "scope_spans": [{"scope": {"name": "n"}, "spans": [_SPAN] * 2}]}
 SEEDS = {
-    otlp_json: [json.dumps(request).encode() for request in _seed_requests()],
+    otlp_json: [json.dumps(request).encode() for request in REQUESTS],
     otlp_protobuf: [ExportTraceServiceRequest(resource_spans=[_GROUP]).SerializeToString()],
     otlp_attributes: [
         b'[{"role":"assistant","parts":[{"type":"tool_call","id":"a","arguments":"{}"},{"type":"reasoning"}]},'

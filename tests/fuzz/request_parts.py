@@ -35,7 +35,7 @@ from tests.fuzz.choices import pieces, spliced
 
 # RFC 9110's grammar, with no parameter but the weight.
 WEIGHTED_NAME = re.compile(
-    r"[ \t]*([\w*/+-]+)(?:[ \t]*;[ \t]*[qQ]=(?:0(?:\.\d{1,3})?|1(?:\.0{1,3})?))?[ \t]*", re.A
+    r"[ \t]*([\w*+-]+(?:/[\w*+-]+)?)(?:[ \t]*;[ \t]*[qQ]=(?:0(?:\.\d{1,3})?|1(?:\.0{1,3})?))?[ \t]*", re.A
 )
 OFFERS = ("application/json", "text/event-stream", "application/x-ndjson")
 

@@ -17,7 +17,7 @@ from replay_impl.recording.importer import detect
 from replay_impl.registry import VOCABULARIES
 from replay_impl.settings import Settings
 from replay_impl.storage.links import Links
-from tests.fuzz import agui, documents, otlp, request_parts, texts
+from tests.fuzz import agui, documents, otlp, playback, questions, request_parts, senders, squeezed, texts
 from tests.fuzz.choices import pieces
 
 KEY, SETTINGS = b"k" * 32, Settings()
@@ -94,6 +94,10 @@ SEEDS = {
     **documents.SEEDS,
     **texts.SEEDS,
     **agui.SEEDS,
+    **squeezed.SEEDS,
+    **senders.SEEDS,
+    **playback.SEEDS,
+    **questions.SEEDS,
     sealed: [b"", b"\x05=", b"\xff\xc3\xa9"],
     sse: [b"\xef\xbb\xbfid: 1\r\ndata: a\rdata\n: note\n\ndata:b\n\n"],
     json_text: [EVENT, b'[1.10, 18446744073709551617, "\\\\ud83d\\ude00\xe2\x80\xa8", {"\\udc00": null}]'],

@@ -90,6 +90,30 @@ def masks(data):
         assert masked == json.loads(data)
 
 
+def mask_forms(data):
+    """A secret goes from each form that the manual lists, whatever text comes before it."""
+    before, _, inside = data.decode(errors="replace").partition("\0")
+    if re.search("CANARY|api.?key", before, re.IGNORECASE):
+        return
+    secret, word = f"{inside}CANARY", re.sub(r"\W", "", inside) + "CANARY"
+    values = [
+        [before, "--api-key", secret.lstrip("-")],
+        {"note": before, "name": "api_key", "value": secret},
+        {"op": "add", "path": "/db/apiKey", "value": [before, secret]},
+        [["note", before], ["api_key", secret]],
+    ]
+    texts = [
+        f"run --api-key={word}",
+        f"run --api-key {word}",
+        f"user[api_key]={word}",
+        f"<apiKey>{word}</apiKey>",
+    ]
+    for form in (*values, *map(json.dumps, values), *(f"{before}\n{text}" for text in texts)):
+        masked = MASK.json(json.dumps({"value": form}).encode())
+        assert json.loads(masked).keys() == {"value"}
+        assert b"CANARY" not in masked, masked
+
+
 class _Page(HTMLParser):
     """The text that a page shows, and for each piece of it the number of elements around."""
 
@@ -137,6 +161,7 @@ SEEDS = {
         "Café 東京 🙂\ncafe\u0301 東京都に行く🙂 Straße ﬁn 한국어 ภาษาไทย".encode(),
     ],
     masks: [b'{"a":{"api_key":[1]},"b":"sk-1234"}', b'it\'s "\\\0\\"}', b"x(api-key='a', b=1.0)"],
+    mask_forms: [b"psql\0a b", b'it\'s "[<a>\0\\"]'],
     markdown: [
         b"# a\n\n> 1. *b* ~~c~~ [d](e) ![f](g)\n\n```py\nh\n```\n<b>&amp;",
         b"| a | b |\n|:--|--:|\n| `c` |\n\n- d  \n  e\n\n---\n    f\n\n[g]: h\n<i:j>",
