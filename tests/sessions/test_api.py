@@ -1,10 +1,11 @@
 import json
+from typing import get_args
 
 import pytest
 from agentlensai import AgentLensClient, LlmMessage, LogLlmCallParams, SessionQuery, TokenUsage
 
+from replay_contracts import wire
 from replay_contracts.documents import examples
-from replay_impl.apis.sessions.index import EVENT_TYPES
 from tests.support.client import Client
 from tests.support.database import events_of, execute
 from tests.support.sessions import event, record, replay
@@ -55,8 +56,9 @@ def test_the_published_example_comes_back(client):
 
 def test_every_type_is_recorded_and_can_be_filtered_on(client):
     record(client, *examples("SessionEvent"))
-    assert set(replay(client, "ses_stores")["steps"][-1]["context"]["eventCounts"]) == EVENT_TYPES
-    assert replay(client, "ses_stores", eventTypes=",".join(EVENT_TYPES), limit=1)["totalSteps"] == 21
+    kinds = get_args(wire.SessionEventType)
+    assert set(replay(client, "ses_stores")["steps"][-1]["context"]["eventCounts"]) == set(kinds)
+    assert replay(client, "ses_stores", eventTypes=",".join(kinds), limit=1)["totalSteps"] == 21
 
 
 def test_a_request_spans_sessions_atomically_and_idempotently(client):

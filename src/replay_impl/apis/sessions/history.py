@@ -4,9 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+from typing import Any
 
 from replay_impl.apis.sessions.entries import Entry
 from replay_impl.apis.sessions.index import CallType
+from replay_impl.base import jsontext
 
 
 class History:
@@ -23,7 +25,7 @@ class History:
         """What will replace each shown call that still waits."""
         self._answers_due: list[tuple[int, int]] = []
         """A heap of the positions of those answers, each with its call's."""
-        self._text = b""
+        self._list: Any = jsontext.Raw(b"[]")
 
     def claim(self, position: int) -> Sequence[int]:
         """The calls that this step shows and that no earlier step of the page did."""
@@ -49,7 +51,11 @@ class History:
         self._added.append((call, entry))
 
     def render(self, position: int) -> bytes:
-        """Most steps change nothing in a list, and get the text of the step before."""
+        """The entries with commas between them."""
+        return bytes(self.listed(position))[1:-1]
+
+    def listed(self, position: int) -> Any:
+        """The list as raw JSON. Most steps change nothing in it, and get that of the step before."""
         changed = False
         while self._added and self._added[0][0] <= position:
             self._show(*self._added.popleft())
@@ -60,8 +66,8 @@ class History:
                 self._shown[call] = self._answers.pop(call)
                 changed = True
         if changed:
-            self._text = b",".join(self._shown.values())
-        return self._text
+            self._list = jsontext.Raw(b"[%b]" % b",".join(self._shown.values()))
+        return self._list
 
     def _show(self, call: int, entry: Entry) -> None:
         self._shown[call] = entry.waiting

@@ -17,7 +17,6 @@ from typing import Any, Final, Self, get_args
 from replay_contracts import wire
 from replay_impl.apis.sessions.payloads import usage_of
 from replay_impl.apis.sessions.projection import COSTING_TYPES, ERROR_SEVERITIES, ERROR_TYPES
-from replay_impl.apis.sessions.skim import EVENT_TYPES as EVENT_TYPES
 from replay_impl.apis.sessions.skim import CallType as CallType
 from replay_impl.apis.sessions.skim import SkimmedPayload, call_type_of
 from replay_impl.apis.sessions.skim import read_event as read_event
@@ -36,8 +35,6 @@ LLM: Final = "llm_call"
 TOOL: Final = "tool_call"
 APPROVAL: Final = "approval_requested"
 _CALL_TYPES = {kind: call_type_of(kind) for kind in get_args(wire.SessionEventType)}
-CALL_OF = {kind: call for kind, call in _CALL_TYPES.items() if call not in (None, kind)}
-"""For each type of response, the type of its call."""
 
 
 class OpenCalls:

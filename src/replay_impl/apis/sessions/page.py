@@ -5,18 +5,18 @@ from bisect import bisect_right
 from collections.abc import AsyncIterator, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import cast
+
+import msgspec
 
 from replay_contracts import wire
 from replay_impl.apis.sessions import index as flags
-from replay_impl.apis.sessions import templates
 from replay_impl.apis.sessions.entries import Entry, encode_entry
 from replay_impl.apis.sessions.history import History
 from replay_impl.apis.sessions.index import APPROVAL, LLM, TOOL, UNPAIRED, CallType
 from replay_impl.apis.sessions.projection import attributes_of, session_view
 from replay_impl.apis.sessions.state import IndexedSession
-from replay_impl.apis.sessions.templates import CONTEXT as CONTEXT
-from replay_impl.apis.sessions.templates import STEP as STEP
-from replay_impl.base import clock, jsontext, money
+from replay_impl.base import clock, money
 from replay_impl.base.encoded import Encoded, all_stored
 from replay_impl.server.json_bodies import json_chunks, json_list, later
 from replay_impl.server.responses import Chunks
@@ -32,6 +32,8 @@ WARNINGS = {
     flags.SEVERITY_WARN: "This event has the severity warn.",
     flags.DAMAGED: "The stored event is damaged and cannot be read.",
 }
+# A step's texts are escaped already, and `jsontext.dumps` would search them all again.
+_write_json = msgspec.json.Encoder().encode_into
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ class PageRequest:
 
 
 @cache
-def _warnings(raised: int) -> bytes:
-    return jsontext.dumps([text for flag, text in WARNINGS.items() if raised & flag])
+def _warnings(raised: int) -> list[str]:
+    return [text for flag, text in WARNINGS.items() if raised & flag]
 
 
 class ReplayPage:
@@ -65,7 +67,7 @@ class ReplayPage:
         self._costs = {position: index.cumulative_costs[position] for position in self._positions}
         estimates = index.cumulative_estimates
         self._estimates = {position: estimates[position] for position in self._positions} if estimates else {}
-        self._counted = [(b'"%b":' % kind.encode(), positions) for kind, positions in index.by_type.items()]
+        self._counted = list(index.by_type.items())
         lengths: dict[CallType, int | None] = {}
         if request.context:
             lengths = {LLM: LLM_HISTORY_LENGTH, TOOL: request.tool_results, APPROVAL: None}
@@ -125,24 +127,21 @@ class ReplayPage:
         return json_chunks(self.body())
 
     async def _steps(self) -> AsyncIterator[Sequence[Encoded[wire.ReplayStep]]]:
-        """Each item is a run of steps with commas between them, joined once from its parts."""
+        """Each item is a run of steps with commas between them."""
         number = self._request.offset
         for positions, calls in self._blocks():
             events = await self._state.events(self._with_pairs(positions))
             await self._load_entries(calls, events)
-            parts: list[bytes] = []
-            size = 0
+            written = bytearray()
             for position in positions:
-                step = self._step(number, position, events)
-                parts += step
+                _write_json(self._step(number, position, events), written, len(written))
                 number += 1
-                size += sum(map(len, step))
-                if size > BLOCK_BYTES or position == positions[-1]:
-                    yield all_stored([b"".join(parts)])
-                    parts, size = [], 0
+                if len(written) > BLOCK_BYTES or position == positions[-1]:
+                    yield all_stored([cast("bytes", written)])
+                    written = bytearray()
                     await asyncio.sleep(0)
                 else:
-                    parts.append(b",")
+                    written += b","
 
     def _blocks(self) -> Iterator[tuple[list[int], list[tuple[History, int]]]]:
         """Runs of steps, each with the calls whose entries it is the first to need."""
@@ -190,48 +189,44 @@ class ReplayPage:
         self._state.keep((call, response), entry)
         return entry
 
-    def _step(self, number: int, position: int, events: dict[int, bytes]) -> tuple[bytes, ...]:
+    def _step(self, number: int, position: int, events: dict[int, bytes]) -> wire.ReplayStep:
+        step: wire.ReplayStep = {
+            "index": number,
+            "event": cast("wire.ReplayedEvent", msgspec.Raw(events[position])),
+            "pairedEvent": None,
+            "pairDurationMs": None,
+        }
         pair = self._pair(position)
-        if pair == UNPAIRED:
-            paired_event = duration = b"null"
-        else:
+        if pair != UNPAIRED:
+            step["pairedEvent"] = cast("wire.ReplayedEvent", msgspec.Raw(events[pair]))
             call, response = (position, pair) if position < pair else (pair, position)
-            paired_event, duration = events[pair], b"%d" % self._index.duration(call, response)
-        opening = templates.STEP_OPENING % (number, events[position], paired_event, duration)
-        if not self._request.context:
-            return opening, b"}"
-        return opening, *self._context(position), b"}"
+            step["pairDurationMs"] = self._index.duration(call, response)
+        if self._request.context:
+            step["context"] = self._context(position)
+        return step
 
-    def _context(self, position: int) -> tuple[bytes, ...]:
+    def _context(self, position: int) -> wire.ReplayContext:
         index = self._index
-        counts = [
-            b"%b%d" % (name, bisect_right(positions, position))
-            for name, positions in self._counted
-            if positions and positions[0] <= position
-        ]
-        opening = templates.CONTEXT_OPENING % (
-            position,
-            self._size,
-            money.to_dollars(self._costs[position]),
-            clock.milliseconds(index.times[0], index.times[position]),
-            b",".join(counts),
-        )
-        errors, warnings = bisect_right(index.errors, position), _warnings(index.flags[position])
-        if self._estimates:
-            estimate = money.to_dollars(self._estimates[position])
-            closing = templates.CONTEXT_CLOSING_WITH_ESTIMATE % (errors, warnings, estimate)
-        else:
-            closing = templates.CONTEXT_CLOSING % (errors, warnings)
         llm_history, tool_results, approvals = self._histories
-        return (
-            opening,
-            llm_history.render(position),
-            templates.AFTER_LLM_HISTORY,
-            tool_results.render(position),
-            templates.AFTER_TOOL_RESULTS,
-            approvals.render(position),
-            closing,
-        )
+        context: wire.ReplayContext = {
+            "eventIndex": position,
+            "totalEvents": self._size,
+            "cumulativeCostUsd": money.to_dollars(self._costs[position]),
+            "elapsedMs": clock.milliseconds(index.times[0], index.times[position]),
+            "eventCounts": {
+                kind: bisect_right(positions, position)
+                for kind, positions in self._counted
+                if positions and positions[0] <= position
+            },
+            "llmHistory": llm_history.listed(position),
+            "toolResults": tool_results.listed(position),
+            "pendingApprovals": approvals.listed(position),
+            "errorCount": bisect_right(index.errors, position),
+            "warnings": _warnings(index.flags[position]),
+        }
+        if self._estimates:
+            context["estimated_cost_usd"] = money.to_dollars(self._estimates[position])
+        return context
 
     def _pair(self, position: int) -> int:
         pair = self._index.pairs[position]

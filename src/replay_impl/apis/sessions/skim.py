@@ -1,7 +1,7 @@
 """Reads of a stored event only the fields that the index needs, in 60% of the time of reading it all."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, assert_never, get_args
+from typing import Any, Literal, assert_never
 
 import msgspec
 
@@ -9,8 +9,6 @@ from replay_contracts import wire
 from replay_impl.base import clock, jsontext
 
 CallType = Literal["llm_call", "tool_call", "approval_requested"]
-
-EVENT_TYPES: frozenset[str] = frozenset(get_args(wire.SessionEventType))
 
 
 def call_type_of(kind: wire.SessionEventType) -> CallType | None:
