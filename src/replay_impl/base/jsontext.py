@@ -205,11 +205,6 @@ def with_members(data: bytes, present: Collection[str], added: Mapping[str, Any]
     return b"%b,%b" % (dumps(added)[:-1], data[1:]) if present else dumps(added)
 
 
-def open_object(fields: Mapping[str, Any], last_key: str) -> bytes:
-    """The start of an object, up to the colon after its last key; the caller streams the rest."""
-    return dumps({**fields, last_key: 0})[:-2]
-
-
 def without_surrogates(data: bytes) -> bytes:
     return _ESCAPE.sub(lambda escape: rb"\ufffd" if escape[1] else escape[0], data)
 

@@ -36,11 +36,6 @@ def parsed(value: T) -> T:
     return value
 
 
-def slot(kind: type[T], pattern: bytes) -> T:
-    """A place for a value of this type, in a literal that `encode` turns into a `%` template."""
-    return cast("T", jsontext.Raw(pattern))
-
-
 def text_or_none(value: Any) -> str | None:
     return value if isinstance(value, str) else None
 

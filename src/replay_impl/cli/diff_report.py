@@ -4,30 +4,18 @@ import asyncio
 import json
 from collections.abc import Iterator
 from contextlib import AbstractAsyncContextManager
-from typing import TYPE_CHECKING, Any, NamedTuple, assert_never
+from typing import Any, NamedTuple, assert_never
 
 from replay_contracts import wire
-from replay_impl.apis.steps.differences import CONTEXT_CHARACTERS as CONTEXT_CHARACTERS
-from replay_impl.apis.steps.differences import VALUE_CHARACTERS as VALUE_CHARACTERS
 from replay_impl.apis.steps.differences import marked_words
 from replay_impl.base.problems import Problem, SetupError
 from replay_impl.cli._source import Source, ids_of
 from replay_impl.cli.terminal import count, say
 
-if TYPE_CHECKING:
-    from replay_impl.settings import Settings
-
 
 class Named(NamedTuple):
     stream: str
     run: str | None
-
-
-def print_diff(settings: "Settings", tenant: str, before: Named, after: Named, *, as_json: bool) -> bool:
-    """Returns whether the two are the same."""
-    from replay_impl.cli._local import open_local
-
-    return _print_diff_from(open_local(settings, tenant), before, after, as_json, {})
 
 
 def _print_diff_from(

@@ -1,24 +1,14 @@
 """Prints the rows of `replay search` as text, JSON or CSV."""
 
-import asyncio
-import sys
-from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import TYPE_CHECKING, Literal
+from collections.abc import AsyncIterator, Callable
+from typing import Literal
 
 from replay_contracts import wire
-from replay_impl.base.problems import SetupError, brief
+from replay_impl.base.problems import brief
 from replay_impl.cli import _tables
-from replay_impl.cli._source import PAGE_ROWS as PAGE_ROWS
-from replay_impl.cli._tables import FORMULA_STARTS as FORMULA_STARTS
 from replay_impl.cli.terminal import say
 
-if TYPE_CHECKING:
-    from replay_impl.apis.recordings.filters import SortBy
-    from replay_impl.ledger.index.model import Filter
-    from replay_impl.settings import Settings
-
 Rows = AsyncIterator[wire.RecordingRow]
-Printer = Callable[[Rows], Awaitable[None]]
 
 CSV_COLUMNS: dict[str, Callable[[wire.RecordingRow], str | float | None]] = {
     "api": lambda row: row["api"],
@@ -72,31 +62,3 @@ async def print_json(rows: Rows) -> None:
 
 async def print_csv(rows: Rows) -> None:
     await _tables.write_csv(rows, CSV_COLUMNS)
-
-
-def run_search(
-    settings: "Settings", wanted: "Filter", sort: "SortBy", limit: int | None, printer: Printer
-) -> None:
-    """For a program that has the index's own filter. The command asks the list's route."""
-    from replay_impl.apis.ledger.opening import configured_ledger
-    from replay_impl.apis.recordings.api import open_catalogue
-    from replay_impl.apis.recordings.catalogue import NO_INDEX
-    from replay_impl.apis.recordings.filters import page_of
-
-    async def rows() -> Rows:
-        async with configured_ledger(settings, create=False) as ledger:
-            catalogue = open_catalogue(ledger, settings)
-            if catalogue is None:
-                raise SetupError(NO_INDEX)
-            await catalogue.indexer.catch_up(wanted.tenant)
-            left, after = limit or sys.maxsize, None
-            while left:
-                page, after = await catalogue.page(wanted, page_of(sort, "desc", min(left, PAGE_ROWS), after))
-                for row in page:
-                    yield row
-                left = 0 if after is None else left - len(page)
-
-    async def run() -> None:
-        await printer(rows())
-
-    asyncio.run(run())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from replay_contracts.base import Event
 from replay_impl.base import jsontext
-from replay_impl.base.problems import EventProblem, Problem
+from replay_impl.base.problems import EventProblem
 from replay_impl.recording.masks import configured_mask, event_shape
 from replay_impl.recording.schemas import SchemaCheck, UnionCheck, component
 from replay_impl.settings import Settings
@@ -104,10 +104,3 @@ def _id_check() -> SchemaCheck:
 
 def is_id(name: object) -> bool:
     return _id_check().violation(name) is None
-
-
-def require_id(name: str, settings: Settings) -> None:
-    if violation := _id_check().violation(name):
-        raise Problem(400, "invalid_id", f"The id {violation.reason}.")
-    if len(name) > settings.max_id_length:
-        raise Problem(400, "invalid_id", f"The id is longer than the limit of {settings.max_id_length}.")

@@ -28,13 +28,6 @@ class Stored(NamedTuple):
     already_stored: int
 
 
-async def restore(
-    ledger: Ledger, lines: Lines, on_stored: Callable[[int, int], None], tenant: str | None = None
-) -> list[Stored]:
-    """Restore streams with the listings and marks that the file has."""
-    return await Restorer(ledger, on_stored, tenant).run(lines)
-
-
 @dataclass
 class Restorer:
     ledger: Ledger

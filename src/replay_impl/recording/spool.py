@@ -11,7 +11,6 @@ from replay_impl.base import jsontext
 
 BATCH_EVENTS = 2000
 BATCH_BYTES = 4 * 1024 * 1024
-ANY_DEPTH = jsontext.ANY_DEPTH
 
 
 class Spool:

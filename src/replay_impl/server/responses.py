@@ -142,16 +142,6 @@ def data_messages(payloads: Sequence[Encoded[T]]) -> Messages[T]:
     return cast("Messages[T]", text)
 
 
-async def json_array(opening: bytes, groups: AsyncIterable[Sequence[bytes]], closing: bytes) -> Chunks:
-    """`opening`, an array of the groups' encoded items, and `closing`."""
-    pending, separator = opening + b"[", b""
-    async for items in groups:
-        if items:
-            yield b"".join((pending, separator, lines.join(b",", items)))
-            pending, separator = b"", b","
-    yield pending + b"]" + closing
-
-
 async def sized_or_streamed(
     chunks: Chunks, media_type: str = JSON, headers: Mapping[str, str] | None = None
 ) -> Response:
