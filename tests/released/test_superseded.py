@@ -48,7 +48,7 @@ def test_a_program_searches_and_compares(tmp_path, capsys):
     with Server(tmp_path) as server:
         client = Client(server)
         events = [event("tool_call", 0, name, toolName=name, arguments={}) for name in ("one", "two")]
-        assert client.post("/api/events", json={"events": events}).status_code == 201
+        client.post("/api/events", {"events": events}, expect=201)
     settings = Settings(data_dir=server.settings["data_dir"])
     run_search(settings, Filter(client.tenant), "time", None, print_json)
     assert {row["id"] for row in json.loads(capsys.readouterr().out)["recordings"]} == {"one", "two"}
