@@ -3,6 +3,8 @@
 import json
 import random
 
+import pytest
+
 from replay_impl.apis.steps.differences import value_differences, word_differences
 from tests.support import executions, sessions, threads, traces
 from tests.support.client import Client
@@ -163,6 +165,29 @@ def test_word_differences_spell_both_texts():
             "".join(rng.choices(["a", "b", " ", "\n", "潮", ".", "\ud83d"], k=rng.randrange(12)))
             for _ in "ab"
         )
+        words = word_differences(before, after)
+        assert "".join(word["text"] for word in words if word["change"] != "added") == before
+        assert "".join(word["text"] for word in words if word["change"] != "removed") == after
+
+
+@pytest.mark.parametrize("filler", ["ebb tide ", "ebb\n", "潮"])
+def test_one_changed_word_in_a_very_long_text_is_the_whole_difference(filler):
+    around = filler * 30_000
+    words = word_differences(f"{around} at noon. {around}", f"{around} at dusk. {around}")
+    assert [(word["change"], word["text"]) for word in words] == [
+        ("same", f"{around} at "),
+        ("removed", "noon"),
+        ("added", "dusk"),
+        ("same", f". {around}"),
+    ]
+
+
+def test_word_differences_of_very_long_texts_spell_both():
+    rng = random.Random(2)
+    for _ in range(8):
+        before = "".join(rng.choices(["a", " ", "\n", "\r", "\ud83d"], k=rng.choice([40_000, 150_000])))
+        start, end = sorted(rng.choice([0, len(before), rng.randrange(len(before))]) for _ in "ab")
+        after = before[:start] + rng.choice(["", "b", before]) + before[end:]
         words = word_differences(before, after)
         assert "".join(word["text"] for word in words if word["change"] != "added") == before
         assert "".join(word["text"] for word in words if word["change"] != "removed") == after

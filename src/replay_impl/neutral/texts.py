@@ -12,6 +12,7 @@ TextKind = Literal["name", "message", "arguments", "result", "error", "note"]
 MESSAGE_LABELS = frozenset({"role", "type", "id", "tool_call_id", "toolCallId", "mimeType", "mime_type"})
 MIN_BINARY_CHARACTERS = 2000
 BASE64 = re.compile(r"(data:[^,]*,)?[A-Za-z0-9+/_=-]+")
+_MAX_DEPTH = 128  # What an event may have by default.
 _SHARED = (facts.SharedMessage, facts.SharedTools)
 _LISTS = (list, tuple)
 
@@ -171,6 +172,6 @@ def parsed_json(text: str) -> Any:
     if not text.lstrip().startswith(("{", "[")):
         return text
     try:
-        return jsontext.parse(jsontext.compact(text.encode()), 100)
+        return jsontext.parse(jsontext.compact(text.encode()), _MAX_DEPTH)
     except ValueError:
         return text

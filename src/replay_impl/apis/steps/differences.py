@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple, assert_never
 
-from rapidfuzz.distance import Indel, Levenshtein
+from rapidfuzz.distance import Indel, Levenshtein, Postfix, Prefix
 
 from replay_contracts import wire
 from replay_impl.base import jsontext
@@ -14,10 +15,12 @@ from replay_impl.neutral.texts import as_text
 CONTEXT_CHARACTERS = 40
 VALUE_CHARACTERS = 400
 MAX_PIECES = 20_000
-"""A longer text is compared by lines, and one with more lines is replaced as a whole."""
+"""A longer stretch of changes is compared by lines, and one with more lines is replaced as a whole."""
 MAX_ANSWER_CHARACTERS = 16 * 1024 * 1024
 UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff"  # Thai, Lao, Chinese and Japanese.
 WORD = re.compile(rf"\s+|[^\W{UNSPACED}]+|.", re.DOTALL)
+_LINE = re.compile(r".*\n|.+")
+_MARGIN_CHARACTERS = 100
 
 
 class Block(NamedTuple):
@@ -60,13 +63,26 @@ def is_equal(before: Any, after: Any) -> bool:
     return isinstance(before, bool) == isinstance(after, bool)
 
 
+def _split(piece: re.Pattern[str], before: str, after: str) -> tuple[list[str], list[str]] | None:
+    """None if either has too many pieces."""
+    old, new = (
+        [found[0] for found in islice(piece.finditer(text), MAX_PIECES + 1)] for text in (before, after)
+    )
+    return (old, new) if max(len(old), len(new)) <= MAX_PIECES else None
+
+
 def _pieces(before: str, after: str) -> tuple[list[str], list[str]]:
-    old, new = WORD.findall(before), WORD.findall(after)
-    if max(len(old), len(new)) > MAX_PIECES:
-        old, new = before.splitlines(keepends=True), after.splitlines(keepends=True)
-    if max(len(old), len(new)) > MAX_PIECES:
-        old, new = [before], [after]
-    return old, new
+    words = _split(WORD, before, after)
+    if words:
+        return words
+    # What both begin and end with is one piece each. The margin keeps the changed words whole.
+    start = max(Prefix.similarity(before, after) - _MARGIN_CHARACTERS, 0)
+    head, before, after = before[:start], before[start:], after[start:]
+    length = max(Postfix.similarity(before, after) - _MARGIN_CHARACTERS, 0)
+    tail = before[len(before) - length :]
+    before, after = before.removesuffix(tail), after.removesuffix(tail)
+    old, new = _split(WORD, before, after) or _split(_LINE, before, after) or ([before], [after])
+    return list(filter(None, [head, *old, tail])), list(filter(None, [head, *new, tail]))
 
 
 def word_differences(before: str, after: str) -> list[wire.WordDiff]:

@@ -17,6 +17,7 @@ from replay_impl.apis.steps.paging import Selection, next_offset, page_of
 from replay_impl.apis.steps.render import step_of
 from replay_impl.apis.steps.tree import Node, StepTree, state_of
 from replay_impl.base import clock
+from replay_impl.base._turns import Breather
 from replay_impl.base.encoded import Encoded, encode
 from replay_impl.base.problems import invalid_parameter, not_found
 from replay_impl.ledger import Stream
@@ -149,7 +150,7 @@ class StepHandlers(StepsStubs[Call]):
 async def _encoded(
     nodes: list[Node], prices: Prices, *, with_content: bool
 ) -> AsyncIterator[list[Encoded[wire.Step]]]:
-    size = 0
+    size, breather = 0, Breather()
     for start in range(0, len(nodes), GROUP_STEPS):
         group = []
         for node in nodes[start : start + GROUP_STEPS]:
@@ -159,5 +160,5 @@ async def _encoded(
                 step["content"] = {"cut": True}
             group.append(encode(step))
             size += len(group[-1])
+            await breather.pause_if_due()
         yield group
-        await asyncio.sleep(0)
