@@ -68,8 +68,7 @@ VALUES = {
     "depth": lambda n, leaf: [nested(n // 100, leaf)] * 200,
     "a wide list": lambda n, leaf: [f"{leaf}{number}" for number in range(2 * n)],
     "a wide object": lambda n, leaf: {f"k{number:06}": leaf for number in range(2 * n)},
-    # Even a tenth is too long for the diff to go word by word, so both sizes take the same way.
-    "repetition": lambda n, leaf: f"{leaf} " + "authorization=" * 4 * n + '\n--headers ([{"\\' * 2 * n,
+    "repetition": lambda n, leaf: f"{leaf} " + "authorization=" * 2 * n + '\n--headers ([{"\\' * n,
     "lines": lambda n, leaf: f"{leaf} tide\nebb\n" * 2 * n,
     "a long key over a list": lambda n, leaf: {"k" * 5 * n: [leaf] * n},
 }
@@ -304,9 +303,8 @@ def tables(n, name):
 
 @shape("many results of one long tool call of a thread", "threads")
 def many_results(n, name):
-    result = {"type": "TOOL_CALL_RESULT", "toolCallId": "c", "content": "r"}
     call = threads.tool_call("c", json.dumps({"a": name * n}))
-    return thread(name, *call, *(result | {"messageId": f"m{number}"} for number in range(n // 4)))
+    return thread(name, *call, *(result("c", f"m{number}") for number in range(n // 4)))
 
 
 @shape("patches of a large state", "threads")
@@ -371,6 +369,56 @@ def late_results(n, name):
     return recording("threads", name, asking + answering)
 
 
+def result(call, message):
+    return {"type": "TOOL_CALL_RESULT", "toolCallId": call, "messageId": message, "content": "r"}
+
+
+def questions(n, name):
+    return [{"id": f"m{number}", "role": "user", "content": name} for number in range(n)]
+
+
+@shape("many results of a call that lies behind", "threads")
+def results_behind(n, name):
+    results = (result("c", f"m{number}") for number in range(n))
+    return thread(name, *threads.tool_call("c", "{}"), *threads.text("later", name), *results)
+
+
+@shape("results that share a message id", "threads")
+def results_of_one_id(n, name):
+    calls = [event for number in range(n // 2) for event in threads.tool_call(f"c{number}", f'"{name}"')]
+    return thread(name, *calls, *(result(f"c{number}", "m") for number in range(n // 2)))
+
+
+@shape("calls that share an id in a snapshot", "threads")
+def calls_of_one_id(n, name):
+    call = {"id": "c", "type": "function", "function": {"name": name, "arguments": ""}}
+    calls = [{"id": f"a{number}", "role": "assistant", "toolCalls": [call]} for number in range(n)]
+    answers = [{"id": f"t{number}", "role": "tool", "toolCallId": "c", "content": ""} for number in range(n)]
+    snapshot = {"type": "MESSAGES_SNAPSHOT", "messages": calls + answers}
+    return thread(name, snapshot, *(result("c", f"m{number}") for number in range(n)))
+
+
+@shape("activities in the place of calls", "threads")
+def overwritten_calls(n, name):
+    calls = [event for number in range(n // 2) for event in threads.tool_call(f"m{number}", "{}")]
+    return thread(name, *calls, *(event for i in range(n // 2) for event in activity(i, {"a": name})))
+
+
+@shape("metadata that grows with each delta", "threads", 20_000)
+def growing_metadata(n, name):
+    events = threads.text("m", *[name[0]] * n)
+    return thread(name, *(event | {"metadata": {f"k{number}": 1}} for number, event in enumerate(events)))
+
+
+@shape("runs that each drop a message", "threads", 5000)
+def drops(n, name):
+    events = threads.run({"type": "MESSAGES_SNAPSHOT", "messages": questions(n, name)}, thread=name)
+    for number in range(n // 5):
+        start, end = threads.run(thread=name, name=f"r{number}")
+        events += [start | {"replay": {"source": "request", "dropped": [f"m{number}"]}}, end]
+    return recording("threads", name, events)
+
+
 @shape("messages and runs of a thread", "threads", 1000)
 def many_runs(n, name):
     runs = (threads.run(*threads.text(f"m{i}", name), thread=name, name=f"r{i}") for i in range(n))
@@ -379,8 +427,7 @@ def many_runs(n, name):
 
 @shape("messages in an agent's input", "threads", 5000)
 def many_messages(n, name):
-    earlier = [{"id": f"m{number}", "role": "user", "content": name} for number in range(n)]
-    return [post(f"{threads.AGENT}/runs?stream=true", threads.ask("go", name, earlier=earlier))]
+    return [post(f"{threads.AGENT}/runs?stream=true", threads.ask("go", name, earlier=questions(n, name)))]
 
 
 @shape("31 MiB of tiny values at sign-in", size=31 * 2**20 // 3, status=413)

@@ -11,10 +11,12 @@ from replay_impl.apis.threads.client.rewinds import inferred_drops
 from replay_impl.apis.threads.messages import input_messages, result_content, result_error
 from replay_impl.apis.threads.runs import request_note
 
-# A snapshot visits every message that outlives it. Each event, and each message in a snapshot, pays for
-# some visits. A snapshot that is not paid for lets none outlive it.
+# A short event can cause a visit to every message. Each event, and each message that it holds, pays for
+# some visits. An event whose visits are not paid for takes a shorter way than the stock client does.
 _FIRST_VISITS = 20_000
 _VISITS_FOR_EACH_ITEM = 20
+_VISITS_FOR_A_REWIND = 500
+_KEYS_A_VISIT = 10
 
 
 class Conversation:
@@ -70,17 +72,23 @@ class Conversation:
             case _:
                 assert_never(part)
 
+    def _pay(self, visits: int) -> bool:
+        """Whether so many can be made."""
+        if visits > self._visits_left:
+            return False
+        self._visits_left -= visits
+        return True
+
     def _take_snapshot(self, part: wire.AgUiMessagesSnapshot, time: int) -> None:
         snapshot = [held_message(message) for message in part["messages"]]
-        held = self.held.messages()
-        self._visits_left += _VISITS_FOR_EACH_ITEM * len(snapshot) - len(held)
-        if self._visits_left < 0:
-            held, self._visits_left = [], 0
+        self._visits_left += _VISITS_FOR_EACH_ITEM * len(snapshot)
+        held = self.held.messages() if self._pay(len(self.held.unjoined)) else []
         self.held.replace_all(after_snapshot(held, snapshot, part.get("metadata")), time)
 
     def _start_run(self, start: wire.AgUiRunStarted, time: int) -> None:
         self._restarted_calls.clear()
         given = [held_message(message) for message in input_messages(start)]
+        self._visits_left += _VISITS_FOR_EACH_ITEM * len(given)
         note = request_note(start)
         if note and note.get("whole"):
             self.held.replace_all(given, time)
@@ -88,7 +96,7 @@ class Conversation:
         dropped = set(note.get("dropped", ())) if note else set()
         if self._format_1 and start.get("replay") is None:
             dropped = inferred_drops(self.held, start, given)
-        if dropped:
+        if dropped and self._pay(max(len(self.held.unjoined) - _VISITS_FOR_A_REWIND, 0)):
             self.held.replace_all(edited(self.held.messages(), dropped, given), time)
             return
         for message in given:
@@ -100,7 +108,7 @@ class Conversation:
         held = self.held.find(name)
         if held is None or held.message["role"] == "activity":
             return None
-        _merge_metadata(held.message, part)
+        self._merge_metadata(held.message, part)
         return held
 
     def _start_message(
@@ -127,7 +135,7 @@ class Conversation:
             function: wire.StockFunction = {"name": start["toolCallName"], "arguments": ""}
             call = {"id": name, "type": "function", "function": function}
             self.held.add_call(self._caller(start, time), call)
-        _merge_metadata(call, start)
+        self._merge_metadata(call, start)
 
     def _caller(self, start: wire.AgUiToolCallStart, time: int) -> Held:
         """The assistant's message that a new call goes into."""
@@ -147,41 +155,54 @@ class Conversation:
         if part["type"] == "TOOL_CALL_ARGS":
             self.held.add_arguments(call, part["delta"], afresh=call["id"] in self._restarted_calls)
         self._restarted_calls.discard(call["id"])
-        _merge_metadata(call, part)
+        self._merge_metadata(call, part)
 
     def _add_result(self, result: wire.AgUiToolCallResult, time: int) -> None:
         name, call_id = result["messageId"], result["toolCallId"]
         held = self._same_result(name, call_id)
         if held is None:
             message: Message = {"id": name, "role": "tool", "toolCallId": call_id}
-            held = self.held.add(message, time, self._place_of_result(call_id))
+            held = self.held.add(message, time, self._place_of_result(name, call_id))
         content: Any = result_content(result)
         held.message["content"] = content
         held.error = result_error(result)
-        _merge_metadata(_with_subagent(held.message, result.get("subagentRunId")), result)
+        self._merge_metadata(_with_subagent(held.message, result.get("subagentRunId")), result)
 
     def _same_result(self, name: str, call_id: str) -> Held | None:
-        if self.held.find(name) is None:
+        first = self.held.find(name)
+        if first is None:
+            return None
+        if first.message.get("toolCallId") == call_id:
+            self.held.all()  # The result replaces its deltas so far.
+            return first
+        if not self._pay(len(self.held.unjoined)):
             return None
         same = (held for held in self.held.all() if held.message["id"] == name)
         return next((held for held in same if held.message.get("toolCallId") == call_id), None)
 
-    def _place_of_result(self, call_id: str) -> int | None:
+    def _place_of_result(self, name: str, call_id: str) -> int | None:
         """Behind the latest call of this id that has no result yet, or else behind the latest."""
         if self.held.find_call(call_id) is None or self.held.is_of_last_turn(call_id):
             return None
-        entries, only_caller = self.held.unjoined, self.held.only_caller(call_id)
-        caller = entries.index(only_caller) if only_caller else self._latest_caller(call_id)
-        place = len(entries) if caller is None else caller + 1
+        entries = self.held.unjoined
+        caller = self._latest_caller(call_id)
+        # To insert a message under an id that another has, all are indexed again.
+        if caller is None or (self.held.find(name) and not self._pay(len(entries))):
+            return None
+        place = caller + 1
         while place < len(entries) and entries[place].message["role"] in ("tool", "activity"):
             place += 1
         return place
 
     def _latest_caller(self, call_id: str) -> int | None:
-        entries = self.held.unjoined
+        entries, only_caller = self.held.unjoined, self.held.only_caller(call_id)
         caller, answered = None, False
         for place in reversed(range(len(entries))):
             message = entries[place].message
+            if entries[place] is only_caller:
+                return place
+            if not self._pay(1 + len(message.get("toolCalls", ()))):
+                return None
             if message.get("toolCallId") == call_id:
                 answered = True
             elif call_id in call_ids(message):
@@ -212,23 +233,29 @@ class Conversation:
         if held is None:
             held = self.held.add(blank, time)
         elif held.message["role"] != "activity":
-            if not replaces:
+            if not replaces or (self.held.shares_a_call(held) and not self._pay(len(self.held.unjoined))):
                 return
             self.held.overwrite(held, blank)
         if replaces:
             held.message["activityType"] = part["activityType"]
             held.message["content"] = part["content"]
             _with_subagent(held.message, part.get("subagentRunId"))
-        _merge_metadata(held.message, part)
+        self._merge_metadata(held.message, part)
 
     def _patch_activity(self, part: wire.AgUiActivityDelta) -> None:
         held = self.held.find(part["messageId"])
         if held is None or held.message["role"] != "activity":
             return
-        _merge_metadata(held.message, part)
+        self._merge_metadata(held.message, part)
         content = patched(held.message.get("content", {}), part["patch"], self._copies)
         if content is not None:
             held.message["content"], held.message["activityType"] = content, part["activityType"]
+
+    def _merge_metadata(self, target: Message | wire.StockToolCall, part: wire.ThreadEvent) -> None:
+        metadata = part.get("metadata")
+        if metadata is not None:
+            earlier = target.get("metadata", {})
+            target["metadata"] = earlier | metadata if self._pay(len(earlier) // _KEYS_A_VISIT) else metadata
 
 
 def _with_subagent(message: Message, subagent: str | None) -> Message:
@@ -236,9 +263,3 @@ def _with_subagent(message: Message, subagent: str | None) -> Message:
     if subagent is not None:
         message["subagentRunId"] = subagent
     return message
-
-
-def _merge_metadata(target: Message | wire.StockToolCall, part: wire.ThreadEvent) -> None:
-    metadata = part.get("metadata")
-    if metadata is not None:
-        target["metadata"] = target.get("metadata", {}) | metadata

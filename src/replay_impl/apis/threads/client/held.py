@@ -69,6 +69,10 @@ class HeldMessages:
     def only_caller(self, call_id: str) -> Held | None:
         return self._callers.get(call_id)
 
+    def shares_a_call(self, held: Held) -> bool:
+        """Whether the id of one of its calls is another call's too."""
+        return any(self._callers[name] is None for name in call_ids(held.message))
+
     def add(self, message: Message, time: int, place: int | None = None) -> Held:
         held = Held(message, time, next(self._identities))
         self.unjoined.insert(len(self.unjoined) if place is None else place, held)
@@ -94,10 +98,13 @@ class HeldMessages:
 
     def overwrite(self, held: Held, message: Message) -> None:
         self.all()
-        had_calls = bool(call_ids(held.message))
+        names, is_shared = call_ids(held.message), self.shares_a_call(held)
         held.message = message
-        if had_calls:
+        if is_shared:
             self._reindex()
+            return
+        for name in names:
+            del self._calls[name], self._callers[name]
 
     def replace_all(self, messages: Sequence[Message], time: int) -> None:
         """Hold these from now on. One that was held before, under any id, keeps its time."""

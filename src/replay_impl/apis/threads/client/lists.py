@@ -1,5 +1,6 @@
 """What becomes of a list of messages: after a snapshot, after a request, and when it is sent."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ from replay_contracts import wire
 Message = wire.StockMessage
 # A snapshot's metadata may say which types of activity it replaces. Null stands for all of them.
 CLIENT_METADATA, OWNED_ACTIVITY = "@ag-ui/client", "authoritativeActivityTypes"
+
+_LATEST_CALLS = 20
+"""Of the calls with its id, a result may answer one of the latest so many before it."""
 
 
 def call_ids(message: Message) -> list[str]:
@@ -125,7 +129,7 @@ def _strayed_results(messages: list[Message]) -> dict[int, int]:
                 calls[name].append(_Call(place))
         elif message["role"] == "tool":
             name = message.get("toolCallId", "")
-            waiting = [call for call in calls[name] if not call.answered]
+            waiting = [call for call in calls[name][-_LATEST_CALLS:] if not call.answered]
             at_hand = [call for call in waiting if call.place == turn]
             if not calls[name]:
                 early.setdefault(name, place)
@@ -135,7 +139,8 @@ def _strayed_results(messages: list[Message]) -> dict[int, int]:
                 late.append((place, name))
     moves = {}
     for place, name in reversed(late):
-        waiting = [call for call in calls[name] if not call.answered and call.place < place]
+        end = bisect_left(calls[name], place, key=lambda call: call.place)
+        waiting = [call for call in calls[name][max(end - _LATEST_CALLS, 0) : end] if not call.answered]
         if waiting:
             waiting[-1].answered = True
             moves[place] = waiting[-1].place
