@@ -1,8 +1,9 @@
 """The recording routes' shared part: from a checked body to a receipt."""
 
+import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ from replay_impl.base.metrics import EVENTS
 from replay_impl.ledger import Append, Idempotency, Write, Written
 from replay_impl.recording.ids import require_stream_id
 from replay_impl.recording.vocabulary import Origin, Vocabulary
+from replay_impl.server.bodies import INLINE_BYTES
 from replay_impl.server.call import Call
 from replay_impl.services import Services
 
@@ -34,7 +36,10 @@ async def record(
     **details: Any,
 ) -> JsonResponse[wire.Receipt]:
     """Record a body's events in one stream."""
-    write = vocabulary.write(call.key(vocabulary.api, name), body.events, Origin(call.principal, details))
+    make = partial(
+        vocabulary.write, call.key(vocabulary.api, name), body.events, Origin(call.principal, details)
+    )
+    write = make() if len(body.raw) <= INLINE_BYTES else await asyncio.to_thread(make)
     if body.envelope.expected_sequence is not None:
         write = replace(write, expected_sequence=body.envelope.expected_sequence)
     return await commit(services, [write], _receipt, body, idempotency_key, name, details)

@@ -155,8 +155,9 @@ class Driver:
         folded = await self.threads.get(thread) if thread else None
         sequence = thread.sequence if thread else 0
         compared_hash = thread.hash if thread else None
-        begin = partial(request.event, folded.messages() if folded else [], sequence + 1)
-        events = [await off_loop_if_large(request.size, begin)]
+        held = folded.messages() if folded else []
+        events = [await off_loop_if_large(request.size, partial(request.event, held, sequence + 1))]
+        marks = await off_loop_if_large(len(events[0].data), partial(wanted_marks, events))
         is_new_to_agent = thread is None or attributes_of(thread.listing).get("id_at_agent", "") is None
         chosen = {"id_at_agent": await self._choose_id(lease.key)} if is_new_to_agent else {}
 
@@ -167,7 +168,7 @@ class Driver:
             attributes = {**change.listing.attributes, **chosen}
             return replace(change, listing=replace(change.listing, label=DRIVEN, attributes=attributes))
 
-        return await lease.take(plan, wanted_marks(events))
+        return await lease.take(plan, marks)
 
     async def _choose_id(self, key: StreamKey) -> str:
         """The agent may remember a deleted thread of the same id, which may have been another user's."""
