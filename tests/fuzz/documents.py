@@ -126,11 +126,11 @@ def price_files(data):
             prices = configured_prices(SETTINGS.model_copy(update={"prices_file": file}))
         except SetupError:
             return
-        tables = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    tables = {name.lower(): table for name, table in tables.items()}
+        tables = tomllib.loads(file.read_text(encoding=json.detect_encoding(data)))
+    tables = {name.strip().lower(): table for name, table in tables.items()}
     for name, table in tables.items():
         dollars = prices.estimate(model=name, tokens_in=3000, cached_tokens=1000, tokens_out=500)
-        if 0 < len(name) <= 300 and name == name.strip() and f"/{name}" not in tables:
+        if 0 < len(name) <= 300 and f"/{name}" not in tables:
             cached = table.get("cache_read", table["input"])
             expected = 2000 * float(table["input"]) + 1000 * float(cached) + 500 * float(table["output"])
             assert math.isclose(dollars, expected / 1e6, abs_tol=1e-12)
@@ -165,5 +165,6 @@ SEEDS = {
     price_files: [
         b'["gpt-4.1"]\ninput = 2\noutput = 8.5\ncache_read = 5e-1\n',
         b'["openai/o*"]\ninput = "1"\noutput = 0x10\n',
+        '[" Harbour"]\r\ninput = 1\r\noutput = 2\r\n'.encode("utf-16"),
     ],
 }

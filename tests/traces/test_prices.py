@@ -8,8 +8,10 @@ import pytest
 from genai_prices.data_snapshot import get_snapshot
 
 from replay_impl.base import clock
+from replay_impl.base.problems import SetupError
 from replay_impl.neutral.facts import Usage
-from replay_impl.neutral.prices import OwnPrice, Prices
+from replay_impl.neutral.prices import OwnPrice, Prices, configured_prices
+from replay_impl.settings import Settings
 
 PARTS = (
     *("cache_write_1h_tokens", "cache_audio_read_tokens", "input_audio_tokens", "output_audio_tokens"),
@@ -58,6 +60,30 @@ def test_own_prices_win_and_an_exact_name_wins_over_a_pattern():
     assert estimate("gpt-4o-mini", prices=prices) == pytest.approx((56 * 2 + 64 + 180) / 1e6)
     assert estimate("gpt-4o", prices=prices) == pytest.approx(138 / 1e6)
     assert estimate("gpt-4o-mini", "azure", prices=prices) == 0
+
+
+def prices_in(folder, data):
+    (folder / "prices.toml").write_bytes(data)
+    return configured_prices(Settings(prices_file=folder / "prices.toml"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_of_prices_is_read_as_windows_saves_it(tmp_path, encoding):
+    prices = prices_in(tmp_path, '["Modèle "]\r\ninput = 2\r\noutput = 10\r\n'.encode(encoding))
+    assert estimate("modèle", prices=prices) == pytest.approx((120 * 2 + 180) / 1e6)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ('# Prices\n["modèle"]'.encode("cp1252"), "line 2 is in another encoding"),
+        ("[m]\ninput =\N{NO-BREAK SPACE}1".encode(), r"line 2.*'input =\\xa01'"),
+        (b"```toml\n[m]", "line 1.*```toml"),
+    ],
+)
+def test_a_fault_in_a_file_of_prices_is_shown_with_its_line(tmp_path, data, cause):
+    with pytest.raises(SetupError, match=cause):
+        prices_in(tmp_path, data)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Estimates what a model call cost from its tokens, by the operator's prices or else the list prices."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping
@@ -7,12 +8,12 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from replay_impl.base import clock
-from replay_impl.base.problems import SetupError
+from replay_impl.base.problems import SetupError, brief
 from replay_impl.neutral._rates import Estimate, Rates, estimate_at, listed_rates, rates_of
 from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.spend import Pricing
@@ -44,7 +45,7 @@ class OwnPrice(BaseModel):
 
 class Prices:
     def __init__(self, own: Mapping[str, OwnPrice] | None = None) -> None:
-        self._own = {name.lower(): price for name, price in (own or {}).items()}
+        self._own = {name.strip().lower(): price for name, price in (own or {}).items()}
 
     def estimate(
         self,
@@ -122,7 +123,7 @@ def _read_prices(path: Path | None) -> Prices:
     if path is None:
         return Prices()
     try:
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"), parse_float=Decimal)
+        tables = _tables_in(path)
         return Prices(TypeAdapter(dict[str, OwnPrice]).validate_python(tables))
     except ValidationError as error:
         fault = error.errors()[0]
@@ -131,6 +132,22 @@ def _read_prices(path: Path | None) -> Prices:
         raise SetupError(f"REPLAY_PRICES_FILE: {path}: {place}: {fault['msg']}. {hint}") from None
     except (OSError, ValueError) as error:
         raise SetupError(f"REPLAY_PRICES_FILE: cannot read {path} as TOML in UTF-8: {error}") from None
+
+
+def _tables_in(path: Path) -> dict[str, Any]:
+    """Windows tools write UTF-16. A fault quotes its line, since a no-break space looks like any other."""
+    data = path.read_bytes()
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        number = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {number} is in another encoding. Save the file as UTF-8.") from None
+    lines = re.split("\r\n?|\n", text)
+    try:
+        return tomllib.loads("\n".join(lines), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+        raise ValueError(f"{error}: {brief(lines[int(place[1]) - 1])!r}" if place else error) from None
 
 
 @lru_cache(maxsize=4096)
