@@ -19,6 +19,8 @@ from tests.support.server import ROOT
 SUBSCRIPT = r"""(?:\w|\)|\])\["{0}"\]|\.get\("{0}"[,)]"""
 # `this` and `view` are the viewer's own objects.
 MEMBER = r"""[\w)\]?](?<!this|view)\.{0}\b|\{{[\w\s,:=]*\b{0}\b[\w\s,:=]*\}} = """
+# These read something else of the same name: a token's claim, and a field of a play's own contract.
+NAMESAKES = {("config.py", "tenant_id"), ("playback.py", "error_type")}
 
 
 class Reader(NamedTuple):
@@ -63,7 +65,7 @@ def names_read_by(reader):
     for name in sorted(places_by_name()):
         for file, text in texts.items() if re.search("[a-z][_A-Z]", name) else ():
             match = re.search(reader.mention.format(re.escape(name)), text) if name in text else None
-            if match:
+            if match and (file.name, name) not in NAMESAKES:
                 line = text.count("\n", 0, match.end()) + 1
                 found.setdefault(name, [f"{file}:{line}"])
     return found

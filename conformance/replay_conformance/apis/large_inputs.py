@@ -8,6 +8,7 @@ from replay_conformance.apis.traces import new_trace, request, span, stored
 from replay_conformance.probe import Probe
 from replay_conformance.transport import Reading
 from replay_conformance.verdicts import holds, needs, require, same
+from replay_contracts import wire
 
 
 def zstd_frame(content: bytes) -> bytes:
@@ -35,7 +36,7 @@ async def large_span(probe: Probe) -> None:
     kept = events[0]["span"]["attributes"]
     holds(kept[:1], traces.attributes({"port": "Port Ellen"}), "the other attribute")
     if len(json.dumps(kept)) < 9_000_000:
-        warning = answer.json.get("partialSuccess", {}).get("errorMessage")
+        warning = answer.json_as(wire.OtlpTracesResponse).get("partialSuccess", {}).get("errorMessage")
         require(warning, "partialSuccess.errorMessage", "a warning", warning)
 
 

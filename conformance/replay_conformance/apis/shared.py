@@ -197,7 +197,8 @@ def _add_recording(api: Api) -> None:
         tenant = next(line["stream"]["tenant"] for line in export.events if "stream" in line)
         previous = "0" * 64
         for line in export.body.splitlines():
-            if "event" in (record := parse_json(line, "a line")):
+            record: wire.LedgerRecord = parse_json(line, "a line")
+            if "event" in record:
                 parts = (
                     previous,
                     tenant,

@@ -50,4 +50,5 @@ async def agent_input(probe: Probe) -> None:
     stored = events[0].get("input", {}) if events else {}
     same([message["content"] for message in stored.get("messages", ())], ["Say goodbye."], "input.messages")
     same(stored.get("context"), context, "input.context")
-    same(stored.get("forwardedProps"), None, "input.forwardedProps")
+    declared: wire.RecordedInput = stored
+    same(declared.get("forwardedProps"), None, "input.forwardedProps")

@@ -134,7 +134,8 @@ async def once(probe: Probe) -> None:
 async def partial(probe: Probe) -> None:
     trace = new_trace(probe)
     answer = await export(probe, span(trace, 1), span(trace, 2, spanId="0" * 16))
-    same(str(answer.json.get("partialSuccess", {}).get("rejectedSpans")), "1", "partialSuccess.rejectedSpans")
+    told = answer.json_as(wire.OtlpTracesResponse).get("partialSuccess", {})
+    same(str(told.get("rejectedSpans")), "1", "partialSuccess.rejectedSpans")
     same(len(await stored(probe, trace)), 1, "the number of events")
 
 
@@ -143,7 +144,8 @@ async def logs(probe: Probe) -> None:
     trace = new_trace(probe)
     record = {"timeUnixNano": str(START), "body": {"stringValue": "Low water."}}
     body = {"resourceLogs": [{"scopeLogs": [{"logRecords": [record | {"traceId": trace}, record]}]}]}
-    told = (await probe.extension("exportLogs", body=body)).json.get("partialSuccess", {})
+    answer = await probe.extension("exportLogs", body=body)
+    told = answer.json_as(wire.OtlpLogsResponse).get("partialSuccess", {})
     same(str(told.get("rejectedLogRecords")), "1", "partialSuccess.rejectedLogRecords")
     holds(await stored(probe, trace), [{"logRecord": record}], "events")
 
@@ -237,7 +239,7 @@ async def estimate(probe: Probe) -> None:
 
 
 @api.full(
-    "ON-REQUEST", "A list shows traces only when asked for them by name, since older clients know none."
+    "ON-REQUEST", "A list shows traces only when asked for them by name."
 )
 async def on_request(probe: Probe) -> None:
     trace = new_trace(probe)
