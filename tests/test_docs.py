@@ -164,6 +164,14 @@ def test_the_readme_has_the_paths_then_the_apis_with_their_publishers_then_speed
     assert sorted(parts, key=text.index) == parts
 
 
+def test_no_page_names_a_commit_and_only_one_names_a_format():
+    for page in PAGES:
+        text = page.read_text()
+        assert not re.search(r"\b(?=\d*[a-f])(?=[a-f]*\d)[0-9a-f]{7}\b", text), page.name
+        is_dated = re.search(r"\b[Ff]ormat \d|\b(first|earlier|previous) release", text)
+        assert bool(is_dated) == (page.stem == "upgrading"), page.name
+
+
 def test_tox_has_the_versions_that_the_manual_names():
     versions = re.findall(r"3\.(1\d)", manual_page("install").read_text())
     assert set(versions) == set(re.findall(r"py3(\d+)", (ROOT / "tox.ini").read_text())) >= {"12", "13"}
