@@ -238,9 +238,7 @@ async def estimate(probe: Probe) -> None:
     near(summary["total_cost_usd"], 0, "total_cost_usd", within=0)
 
 
-@api.full(
-    "ON-REQUEST", "A list shows traces only when asked for them by name."
-)
+@api.full("ON-REQUEST", "A list shows traces only when asked for them by name.")
 async def on_request(probe: Probe) -> None:
     trace = new_trace(probe)
     await export(probe, span(trace, 1, startTimeUnixNano=str(time.time_ns())))
