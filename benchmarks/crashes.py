@@ -1,4 +1,12 @@
-"""Many rounds of kill -9: under appends, with indexing and retention at work, and amid other work."""
+"""Many rounds of kill -9: under appends, with indexing and retention at work, and amid other work.
+
+Six writers record workflow frames and two send traces, and they retry after each restart. A round passes when
+every acknowledged event is stored once, each frame at the sequence of its receipt, and the streams verify. At
+the end, each stream that was due for deletion is gone with one tombstone, and every other one is indexed.
+
+Further rounds kill an upgrade, a compaction, or one of two indexers. The database must then verify, and after
+the first two export the same events as before.
+"""
 
 import argparse
 import asyncio
