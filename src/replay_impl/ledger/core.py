@@ -79,7 +79,7 @@ class Ledger:
 
     async def write(self, write: Write) -> Stream:
         """Append to one stream, and return its new head."""
-        return (await self.append(Append([write]))).written[0].stream
+        return (await self.append(Append([write], weight=1 + len(write.marks)))).written[0].stream
 
     async def delete(self, stream: Stream, by: str, *, only_if_unchanged: bool = False) -> bool:
         deleted = await self._backend.delete(stream, by, only_if_unchanged=only_if_unchanged)
