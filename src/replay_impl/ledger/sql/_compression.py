@@ -1,8 +1,8 @@
 """Rows of large events, compressed with zstd. Readers get them back as the plain rows of packing.py.
 
 Such a row has `plain_bytes`, the length of its text, and `base`. Consecutive rows with the same base are a
-group, and the base is the sequence of the group's first event. Each row has the text of the group's earlier
-rows as its dictionary, since a model call repeats the one before it, and often comes in a request of its own.
+group, and the base is the sequence of the group's first event. A row's dictionary is `USUAL_TEXT` and then
+the group's earlier rows, since a model call repeats the one before it, and often comes by itself.
 """
 
 import sys
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from replay_impl.ledger.batch import EventRow, StreamUpdate
 from replay_impl.ledger.model import Stream
+from replay_impl.ledger.sql._usual_text import USUAL_TEXT
 from replay_impl.ledger.sql.packing import HASH_BYTES, PackedSession, StoredRow, pack
 from replay_impl.ledger.sql.session import Row
 
@@ -55,7 +56,7 @@ class _Group:
 
     def __init__(self, base: int) -> None:
         self.base = self.next = base
-        self._text = bytearray()
+        self._text = bytearray(USUAL_TEXT)
 
     @property
     def is_full(self) -> bool:
@@ -84,7 +85,7 @@ class _Group:
     def _dictionary(self, size: int) -> Any:
         """Only so much of the end, so that a short row stays quick. The length is part of the format."""
         end = self._text[-max(64 * 1024, 4 * size) :]
-        return zstd.ZstdDict(end, is_raw=True).as_prefix if end else None
+        return zstd.ZstdDict(end, is_raw=True).as_prefix
 
     def _add(self, text: bytes, last: int) -> None:
         self._text += text
