@@ -13,7 +13,7 @@ from tests.support.questions import API, moment
 from tests.support.recordings import RECORDINGS, database_beside
 
 # Texts take most of the time to copy, and the benchmark `recordings` measures their search.
-TABLES = ("streams", *(table for table in writes.STREAM_TABLES if table != "passages"))
+TABLES = ("streams", *(table for table in writes.STREAM_TABLES if not table.startswith("passage")))
 WEEK_MS = 7 * DAY_MS
 SCORED_EVERY = 4
 # Each copy has conversations and a `request` of its own, so these have as many values as there are runs.

@@ -8,10 +8,12 @@ import pytest
 from replay_impl.ledger import BackendOptions, Change, Ledger, Listing, StreamKey, StreamQuery, Write
 from tests.formats import snapshot
 from tests.formats.test_released_formats import load
-from tests.support import workflows
+from tests.search.by_hand import differences, index
+from tests.support import questions, workflows
 from tests.support.client import Client
 from tests.support.commands import replay
 from tests.support.database import execute
+from tests.support.recordings import ids, record_output
 from tests.support.server import Server, wait_for
 from tests.support.workflows import frames, write_ndjson
 
@@ -110,3 +112,25 @@ def test_streams_are_found_by_their_key_before_the_first_analyze(postgres):
     assert {name: count for name, count in scans().items() if name != "streams_pkey"} == {
         "streams_by_creation": 1
     }
+
+
+@pytest.mark.long
+def test_the_index_is_read_by_its_keys_before_the_first_analyze(tmp_path, postgres):
+    url = postgres.new_database()
+    with Server(tmp_path, database_url=url, indexing=False) as server:
+        client = Client(server, checked=False)
+        for number in range(20):
+            record_output(client, str(number), f"word{number} " * 80)
+            questions.score(client, f"executions/{number}", name="fair", label="yes")
+        index(client)
+        assert ids(client, q="word7") == ["7"]
+        client.delete("/api/v1/ledger/streams/executions/7")
+        assert differences(client) == []
+        assert len(ids(client, sort="cost")) == 19
+    others = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+    wait_for(lambda: not execute(url, others))  # A connection reports its counts as it ends.
+    scans = dict(execute(url, "SELECT indexrelname, idx_scan FROM pg_stat_user_indexes WHERE idx_scan > 0"))
+    assert scans["recordings_pkey"] > 19
+    for_lists = {name: count for name, count in scans.items() if name.startswith("recordings_by_")}
+    assert for_lists == {"recordings_by_cost": 1}
+    assert "recording_scores_by_name" not in scans

@@ -21,10 +21,11 @@ EDITS = [
     *(f"UPDATE recording_models SET {column} = {column} + 1" for column in ("calls", "cost", "tokens")),
     *(f"UPDATE recording_labels SET {column} = {column} + 1" for column in ("label", "started")),
     *(f"UPDATE recording_labels SET {column} = 'junk'" for column in ("name", "value")),
-    *(f"UPDATE recording_steps SET {column} = {column} + 1" for column in ("number", "duration", "cost")),
+    *(f"UPDATE recording_steps SET {column} = {column} + 9" for column in ("number", "duration", "cost")),
     *(f"UPDATE recording_steps SET {column} = 'junk'" for column in ("kind", "name", "status", "error")),
     *(f"UPDATE recording_scores SET {column} = 'junk'" for column in ("name", "label", "run", "shown")),
     *(f"UPDATE passages SET {column} = {column} + 1" for column in ("key", "part")),
+    *(f"UPDATE passage_links SET {column} = {column} + 1" for column in ("key", "part", "sequence")),
     *(f"DELETE FROM {table}" for table in writes.STREAM_TABLES),
     "UPDATE recordings SET is_whole = false",
     "UPDATE recordings SET stream = 7",
@@ -46,7 +47,8 @@ def test_every_edit_is_found_and_repaired(writer):
     step = executions.step(
         0, model="m", tokens_in=5, tokens_out=6, cost_usd=0.5, output={"x": "fulmar"}, duration_ms=9
     )
-    executions.record(writer, "e", executions.started(), step, executions.finished())
+    with_shared_text = executions.step(1, output={"x": "petrel " * 80})
+    executions.record(writer, "e", executions.started(), step, with_shared_text, executions.finished())
     writer.post(f"{RECORDINGS}/executions/e/scores", {"name": "helpful", "label": "no"})
     url = writer.server.database_url
     own = f"WHERE stream IN (SELECT uid FROM streams WHERE tenant = '{writer.tenant}')"

@@ -45,6 +45,7 @@ MODELS = IndexTable(
 STEPS = IndexTable("recording_steps", "step", StepEntry._fields, has_tenant=False)
 SCORES = IndexTable("recording_scores", "score", ScoreEntry._fields)
 PASSAGES = IndexTable("passages", "searchable text", ("key", "part", "texts"))
+LINKS = IndexTable("passage_links", "shared text", ("key",), has_tenant=False)
 
 ROW_TABLES = (RECORDINGS, LABELS, MODELS, STEPS, SCORES)
-WITHOUT_TENANT = tuple(table.name for table in ROW_TABLES if not table.has_tenant)
+WITHOUT_TENANT = tuple(table.name for table in (*ROW_TABLES, LINKS) if not table.has_tenant)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger.index import _tables, queue, writes
 from replay_impl.ledger.index._bundles import passages_in, words_in
-from replay_impl.ledger.index._shared_texts import can_share
 from replay_impl.ledger.index.model import Entry, Passage, ScoreEntry, StepEntry, Update
 from replay_impl.ledger.index.statements import statement
 from replay_impl.ledger.indexes import Difference
@@ -115,8 +114,7 @@ def orphans_without_tenant(session: Session) -> set[int]:
         session.execute(statement(session, "index_orphans_of_all", table=table), {})
         for table in _tables.WITHOUT_TENANT
     )
-    links = session.run("index_stray_links") if can_share(session) else []
-    return {uid for (uid,) in chain(*found, links)}
+    return {uid for (uid,) in chain.from_iterable(found)}
 
 
 def words_are_sound(session: Session) -> bool:

@@ -64,7 +64,12 @@ class Selection:
         if self._wanted.terms:
             return self._from_matches(self._wanted.terms)
         for name, values in self._wanted.scores:
-            scored = f"FROM recording_scores AS s WHERE s.tenant = :tenant AND {self._is_score(name, values)}"
+            tests = [
+                "s.tenant = :tenant",
+                self._is_score(name, values),
+                *self._for_partial_index("s"),
+            ]
+            scored = f"FROM recording_scores AS s WHERE {' AND '.join(tests)}"
             if self._count(f"SELECT 1 {scored} LIMIT {FEW_SCORES}") < FEW_SCORES:
                 self.conditions.append("r.tenant = :tenant")
                 join = self.join("recordings", "r", "r.target = source.target")
@@ -78,8 +83,12 @@ class Selection:
             if count < FEW_ROWS or sort is None or (sort == "started" and len(choice) == 1):
                 choices.remove(choice)
                 return self._from_labels(choice)
-        self.conditions.append("r.tenant = :tenant")
+        self.conditions += ["r.tenant = :tenant", *self._for_partial_index("r")]
         return "recordings AS r"
+
+    def _for_partial_index(self, table: str) -> list[str]:
+        """Every row meets this condition. PostgreSQL uses the lists' indexes only in a query that states it."""
+        return [] if self._dialect == "sqlite" else [f"{table}.target >= 0"]
 
     def _count(self, query: str) -> int:
         return int(self._session.execute(f"SELECT count(*) FROM ({query}) AS found", self.parameters)[0][0])
@@ -98,7 +107,9 @@ class Selection:
                 add(f"{plain}r.{column} IN ({self.listed(sorted(set(values)))})")
         self.conditions += self._in_time(self.ordered_table)
         for choice in choices:
-            has_label = f"{SAME_ROW.format('l')} AND l.label IN ({self.listed(choice)})"
+            has_label = (
+                f"{SAME_ROW.format('l')} AND l.started = r.started AND l.label IN ({self.listed(choice)})"
+            )
             add(f"(SELECT 1 FROM recording_labels AS l WHERE {has_label} LIMIT 1) = 1")
         for name, values in wanted.scores:
             has_score = f"{SCORE_OF_ROW.format('s')} AND {self._is_score(name, values)}"

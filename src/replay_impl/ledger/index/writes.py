@@ -10,7 +10,10 @@ from replay_impl.ledger.model import Stream
 from replay_impl.ledger.sql.session import Row, Session, in_powers_of_two
 
 ENTRY_TABLES = ("recordings", "recording_labels", "recording_models")
-STREAM_TABLES = ("indexed_streams", *ENTRY_TABLES, "recording_steps", "recording_scores", "passages")
+STREAM_TABLES = (
+    "indexed_streams",
+    *(table.name for table in (*_tables.ROW_TABLES, _tables.PASSAGES, _tables.LINKS)),
+)
 MAX_LABEL_CHARACTERS = 300
 # Nothing is grouped by these, so their digests are enough.
 _UNSPELT_KINDS = ("step", "question")
@@ -100,14 +103,14 @@ def _delete_replaced(session: Session, updates: Sequence[Update]) -> None:
                 (passages, update.dropped_passages),
             ):
                 triples += [_triple(update.stream, number) for number in numbers]
-    if _shared_texts.can_share(session):
+    if "index_forget_words" in session.queries:
         run_for(session, statement(session, "index_forget_words"), passages)
-        _shared_texts.unlink(session, passages)
     for table in (_tables.RECORDINGS, _tables.LABELS, _tables.MODELS):
         _delete(session, table, parts)
     _delete(session, _tables.STEPS, steps)
     _delete(session, _tables.SCORES, scores)
     _delete(session, _tables.PASSAGES, passages)
+    _delete(session, _tables.LINKS, passages)
 
 
 def _delete(session: Session, table: IndexTable, triples: Sequence[Triple]) -> None:
@@ -133,9 +136,8 @@ def _insert(session: Session, updates: Sequence[Update]) -> None:
         for some in in_powers_of_two(rows):
             session.execute_rows(sql, some)
     session.run_rows("index_insert_passages", passages)
-    if _shared_texts.can_share(session):
-        _shared_texts.link(session, updates)
-        _shared_texts.sweep(session)
+    _shared_texts.link(session, updates)
+    _shared_texts.sweep(session)
 
 
 def _advance(session: Session, updates: Sequence[Update]) -> None:

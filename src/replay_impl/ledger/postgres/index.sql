@@ -82,10 +82,16 @@ CROSS JOIN LATERAL (
 ) AS s
 
 -- name: index_insert_passages
-INSERT INTO passages (tenant, stream, key, part, texts, words) VALUES {rows}
+-- Another indexer may just have stored a shared text.
+INSERT INTO passages (tenant, stream, key, part, texts, words) VALUES {rows} ON CONFLICT DO NOTHING
+
+-- name: index_linked_text
+LATERAL (SELECT texts, words FROM passages WHERE tenant = l.tenant AND stream = 0 AND key = l.number OFFSET 0) AS p
 
 -- name: index_passages_of
 SELECT key, part, texts, NULL, NULL, words FROM passages WHERE tenant = :tenant AND stream = :stream
+UNION ALL SELECT l.key, l.part, p.texts, l.sequence, l.kind, p.words FROM passage_links AS l
+LEFT JOIN {index_linked_text} ON l.tenant = :tenant WHERE l.stream = :stream
 
 -- name: index_join
 CROSS JOIN LATERAL (SELECT * FROM {table} AS {alias} WHERE {condition} OFFSET 0) AS {alias}
@@ -100,10 +106,29 @@ string_agg(nullif(r.duration, -1)::text, ',')
 string_agg(shown, ',')
 
 -- name: index_pick_passages
-SELECT p.*, NULL, NULL FROM ({triples}) AS t, LATERAL (
-    SELECT stream, key, part, texts FROM passages
-    WHERE tenant = t.tenant AND stream = t.stream AND {column} = t.third OFFSET 0
-) AS p LIMIT :limit
+SELECT found.* FROM ({triples}) AS t, LATERAL (
+    SELECT stream, key, part, texts, NULL::bigint, NULL::text FROM passages
+    WHERE tenant = t.tenant AND stream = t.stream AND stream <> 0 AND {column} = t.third
+    UNION ALL SELECT l.stream, l.key, l.part, p.texts, l.sequence, l.kind FROM passage_links AS l, {index_linked_text}
+    WHERE l.tenant = t.tenant AND l.stream = t.stream AND l.{column} = t.third OFFSET 0
+) AS found LIMIT :limit
 
 -- name: index_bundles_of
 SELECT key, part, texts, NULL, NULL, NULL FROM passages WHERE tenant = :tenant AND stream = :stream
+UNION ALL SELECT l.key, l.part, p.texts, l.sequence, l.kind, NULL FROM passage_links AS l
+LEFT JOIN {index_linked_text} ON l.tenant = :tenant WHERE l.stream = :stream
+
+-- name: index_hold_texts
+-- Until the commit, none of the tenant's shared texts goes: see `release_text` in the migration.
+SELECT pg_advisory_xact_lock_shared(hashtext('replay texts'), hashtext(:tenant::uuid::text))
+
+-- name: index_shared_texts
+SELECT t.tenant::text, p.* FROM ({triples}) AS t, LATERAL (
+    SELECT key, key, texts, words FROM passages WHERE tenant = t.tenant AND stream = t.stream AND key = t.third LIMIT 1
+) AS p
+
+-- name: index_mend_text
+UPDATE passages SET texts = :texts, words = :words WHERE tenant = :tenant AND stream = 0 AND key = :number
+
+-- name: index_insert_links
+INSERT INTO passage_links (tenant, stream, part, key, sequence, kind, number) VALUES {rows}

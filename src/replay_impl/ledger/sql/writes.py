@@ -109,7 +109,7 @@ def _store(session: Session, batch: Batch) -> None:
                 moved.append((before, after))
     session.extend_streams(heads, updates)
     marks = [(u.after.key.tenant, u.after.uid, *mark) for u in updates for mark in u.marks]
-    session.run_rows("insert_marks", marks)
+    session.run_rows("insert_marks", sorted(marks))  # In the order of their keys they fill an index's pages.
     receipts = [(*receipt.idempotency, receipt.answer, batch.now) for receipt in sorted(batch.new_receipts)]
     session.run_rows("insert_receipts", receipts)
     if moved:

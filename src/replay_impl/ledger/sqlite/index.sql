@@ -109,23 +109,22 @@ CROSS JOIN passages AS p ON p.number = l.number AND p.tenant = t.tenant LIMIT :l
 {index_passages_of}
 
 -- name: index_shared_texts
-SELECT p.tenant, p.key, p.number, p.texts FROM ({triples}) AS t
+SELECT p.tenant, p.key, p.number, p.texts, NULL FROM ({triples}) AS t
 CROSS JOIN passages AS p ON p.tenant = t.tenant AND p.stream = t.stream AND p.key = t.third
 
 -- name: index_insert_links
-INSERT INTO passage_links (stream, part, key, sequence, kind, number) VALUES {rows}
+-- The first column is the tenant, which a text's number implies here.
+INSERT INTO passage_links (stream, part, key, sequence, kind, number)
+SELECT column2, column3, column4, column5, column6, column7 FROM (VALUES {rows})
 
--- name: index_delete_links
-DELETE FROM passage_links WHERE (stream, key) IN (SELECT stream, third FROM ({triples}))
-
--- name: index_forget_text
+-- name: index_mend_1_forget
 INSERT INTO passage_words (passage_words, rowid, words) SELECT 'delete', number, words FROM tagged_passages
 WHERE number = :number
 
--- name: index_mend_text
+-- name: index_mend_2_text
 UPDATE passages SET texts = :texts WHERE number = :number
 
--- name: index_remember_text
+-- name: index_mend_3_remember
 INSERT INTO passage_words (rowid, words) SELECT number, words FROM tagged_passages WHERE number = :number
 
 -- name: index_has_unlinked
@@ -158,6 +157,3 @@ DELETE FROM passage_links WHERE stream = :stream
 
 -- name: on_delete_words_4_end
 {index_sweep_4_end}
-
--- name: index_stray_links
-SELECT stream FROM passage_links EXCEPT SELECT uid FROM streams

@@ -63,7 +63,6 @@ class StreamContents:
         self.summaries: Changes[Summary] = Changes()
         self.steps: Changes[StepEntry] = Changes()
         self.scores: Changes[ScoreEntry] = Changes()
-        self.shares_texts = False
         self._pricing = pricing
         self._bundle_of: dict[int, int] = {}
         """For the key of each stored passage, that of its bundle."""
@@ -148,7 +147,7 @@ class StreamContents:
             passage = self.passages.get(key)
             if passage and key not in self._bundle_of:
                 characters += len(passage.text) + 64
-                if self.shares_texts and len(passage.text) >= MIN_CHARACTERS and rank_of(passage) == CONTENT:
+                if len(passage.text) >= MIN_CHARACTERS and rank_of(passage) == CONTENT:
                     self._remember_bundle(key, [key])
                     update.shared_passages.append(shared(passage))
                 else:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from replay_impl.ledger import Record, Stream
-from replay_impl.ledger.index._shared_texts import can_share
 from replay_impl.ledger.index.model import Passage, Update
 from replay_impl.ledger.sql.session import Session
 from replay_impl.neutral.facts import Context
@@ -79,7 +78,6 @@ class Reading:
 
     def fetch(self, session: Session) -> None:
         """Read what the next step needs."""
-        self.contents.shares_texts = can_share(session)
         if not self._knows_stored:
             self.contents.load(session, self.head)
             self._knows_stored = True

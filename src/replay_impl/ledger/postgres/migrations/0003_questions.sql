@@ -30,11 +30,12 @@ CREATE TABLE recordings (
     summary bytea NOT NULL,
     PRIMARY KEY (tenant, stream, part)
 );
-CREATE INDEX recordings_by_start ON recordings (tenant, started, stream, part);
-CREATE INDEX recordings_by_api ON recordings (tenant, api, started, stream, part);
-CREATE INDEX recordings_by_status ON recordings (tenant, status, started, stream, part);
-CREATE INDEX recordings_by_cost ON recordings (tenant, cost, stream, part);
-CREATE INDEX recordings_by_duration ON recordings (tenant, duration, stream, part);
+-- Partial, like those of `streams`, so that no lookup by key takes them. Every row meets the condition.
+CREATE INDEX recordings_by_start ON recordings (tenant, started, stream, part) WHERE target >= 0;
+CREATE INDEX recordings_by_api ON recordings (tenant, api, started, stream, part) WHERE target >= 0;
+CREATE INDEX recordings_by_status ON recordings (tenant, status, started, stream, part) WHERE target >= 0;
+CREATE INDEX recordings_by_cost ON recordings (tenant, cost, stream, part) WHERE target >= 0;
+CREATE INDEX recordings_by_duration ON recordings (tenant, duration, stream, part) WHERE target >= 0;
 CREATE INDEX recordings_by_target ON recordings (target);
 
 CREATE TABLE recording_labels (
@@ -44,9 +45,10 @@ CREATE TABLE recording_labels (
     started bigint NOT NULL,
     name text COLLATE "C",
     value text COLLATE "C",
-    PRIMARY KEY (stream, part, label)
+    PRIMARY KEY (label, started, stream, part)
 );
-CREATE INDEX recording_labels_by_label ON recording_labels (label, started, stream, part);
+-- Without the label, a row's entries are equal, and PostgreSQL stores them as one.
+CREATE INDEX recording_labels_by_row ON recording_labels (stream, part);
 
 CREATE TABLE recording_models (
     stream bigint NOT NULL,
@@ -95,7 +97,7 @@ CREATE TABLE recording_scores (
     PRIMARY KEY (tenant, stream, key)
 );
 CREATE INDEX recording_scores_by_target ON recording_scores (target, created);
-CREATE INDEX recording_scores_by_name ON recording_scores (tenant, name, label, value, target);
+CREATE INDEX recording_scores_by_name ON recording_scores (tenant, name, label, value, target) WHERE target >= 0;
 
 -- PostgreSQL cannot unpack `texts`, so it keeps their words too, with one space between them.
 CREATE TABLE passages (
@@ -107,8 +109,32 @@ CREATE TABLE passages (
     words text NOT NULL,
     PRIMARY KEY (tenant, stream, key)
 );
-CREATE INDEX passages_by_part ON passages (stream, part);
+CREATE INDEX passages_by_part ON passages (stream, part) WHERE stream <> 0;
 ALTER TABLE passages ALTER COLUMN texts SET STORAGE EXTERNAL;
+
+-- `number` is the key of the shared text.
+CREATE TABLE passage_links (
+    tenant uuid NOT NULL,
+    stream bigint NOT NULL,
+    part bigint NOT NULL,
+    key bigint NOT NULL,
+    sequence bigint NOT NULL,
+    number bigint NOT NULL,
+    kind text NOT NULL,
+    PRIMARY KEY (stream, part, key)
+);
+CREATE INDEX passage_links_by_text ON passage_links (number, tenant);
+
+-- Indexers share this lock while they add links. Once it is ours alone, no link to the text is unseen.
+CREATE FUNCTION release_text() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(hashtext('replay texts'), hashtext(old.tenant::text));
+    DELETE FROM passages WHERE tenant = old.tenant AND stream = 0 AND key = old.number
+    AND NOT EXISTS (SELECT 1 FROM passage_links WHERE number = old.number AND tenant = old.tenant);
+    RETURN NULL;
+END
+$$;
+CREATE TRIGGER release_text AFTER DELETE ON passage_links FOR EACH ROW EXECUTE FUNCTION release_text();
 
 -- Every search reads the whole list of pending entries, so it is kept short.
 CREATE INDEX passage_words ON passages USING gin (tagged_words(tenant, words)) WITH (gin_pending_list_limit = 512);
@@ -129,7 +155,10 @@ ALTER TABLE recording_scores ALTER COLUMN run SET STATISTICS 0, ALTER COLUMN nam
 CREATE FUNCTION passages_with(wanted tsquery, patterns text[], at_most bigint)
 RETURNS TABLE (tenant uuid, stream bigint, part bigint, key bigint)
 LANGUAGE sql STABLE ROWS 100 SET enable_bitmapscan = on SET enable_seqscan = off SET jit = off SET work_mem = '32MB' AS $$
-    SELECT tenant, stream, part, key FROM passages
+    SELECT p.tenant, coalesce(l.stream, p.stream), coalesce(l.part, p.part), coalesce(l.key, p.key)
+    FROM passages AS p LEFT JOIN LATERAL (
+        SELECT stream, part, key FROM passage_links WHERE p.stream = 0 AND number = p.key AND tenant = p.tenant OFFSET 0
+    ) AS l ON true
     WHERE tagged_words(tenant, words) @@ wanted AND (cardinality(patterns) = 0 OR ' ' || words || ' ' LIKE ALL (patterns))
     LIMIT at_most
 $$;
@@ -145,6 +174,7 @@ BEGIN
     DELETE FROM recording_steps WHERE stream = old.uid;
     DELETE FROM recording_scores WHERE tenant = old.tenant AND stream = old.uid;
     DELETE FROM passages WHERE tenant = old.tenant AND stream = old.uid;
+    DELETE FROM passage_links WHERE stream = old.uid;
     RETURN NULL;
 END
 $$;
