@@ -12,7 +12,7 @@ from pathlib import Path
 
 from replay_contracts.documents import examples
 from replay_impl.ledger.index._bundles import words_in
-from tests.support import executions, runs, sessions, threads, traces, workflows
+from tests.support import executions, questions, runs, sessions, threads, traces, workflows
 from tests.support.client import Client
 from tests.support.database import connect, execute
 from tests.support.keys import create_key
@@ -34,11 +34,14 @@ INDEX_TABLES = (
     "recording_steps",
     "recording_scores",
     "passages",
+    "passage_links",
 )
 BYTES_COLUMNS = ("attributes", "data", "answer", "summary")
 HEX_COLUMNS = ("earlier_hashes",)
 KEYED_APPEND = {"run": "open", "events": workflows.frames(2), "headers": {"Idempotency-Key": "first"}}
 UPLOAD = b"berth,tons\nB7,120\n"
+LONG_TRACE = "7a1de5c0a57a1de5c0a57a1de5c0a502"
+RULES = "Swordfish may be landed at the north quay only. " * 12
 READS = [
     STREAMS,
     f"{STREAMS}/workflows/closed/events",
@@ -57,6 +60,11 @@ READS = [
     *(f"{RECORDINGS}?api={api}" for api in ("executions", "sessions", "runs", "traces")),
     f"{RECORDINGS}?q=winds",
     f"{RECORDINGS}/stats",
+    f"{STREAMS}/traces/{LONG_TRACE}/events",
+    f"{STREAMS}/traces/{LONG_TRACE}/events?after_sequence=2",
+    f"{RECORDINGS}?q=swordfish",
+    f"{RECORDINGS}?score=fair=yes",
+    f"{RECORDINGS}/executions/e/scores",
 ]
 
 
@@ -85,7 +93,7 @@ def restore(snapshot, server):
         if snapshot["format"] > 1:
             connection.execute("DELETE FROM index_control")
         for table, row in snapshot["rows"]:
-            values = [_from_text(name, value) for name, value in row.items()]
+            values = [from_text(name, value) for name, value in row.items()]
             places = ", ".join(["?" if backend == "sqlite" else "%s"] * len(row))
             connection.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({places})", values)
         if snapshot["format"] > 1:
@@ -100,7 +108,7 @@ def restore(snapshot, server):
         file.write_bytes(content.encode())
 
 
-def _from_text(column, value):
+def from_text(column, value):
     if isinstance(value, dict):
         return bytes.fromhex(value["hex"])
     if column in HEX_COLUMNS:
@@ -135,12 +143,21 @@ def _record_one_of_everything(client):
     workflows.record(client, "long", workflows.frames(40))
     unpriced = traces.chat() | {"gen_ai.request.model": "harbour-1"}
     traces.send(client, traces.span(1, lasts=3), traces.span(2, 1, unpriced))
+    # Two compressed rows, of which the second needs the first; and a text that is stored as a shared one.
+    calls = [
+        traces.span(n, None, traces.chat() | {"input.value": RULES}, trace=LONG_TRACE, at=n + 9)
+        for n in (1, 2, 3)
+    ]
+    traces.send(client, *calls[:2])
+    traces.send(client, calls[2])
+    questions.score(client, "executions/e", name="fair", label="yes")
+    questions.score(client, f"traces/{LONG_TRACE}", name="speed", value=0.5)
     return runs.upload(client, "cargo.csv", UPLOAD)["object_id"]
 
 
 def _rows(url):
     with connect(url) as connection:
-        for table in TABLES + INDEX_TABLES + (("passage_links",) if url.startswith("sqlite") else ()):
+        for table in TABLES + INDEX_TABLES:
             found = connection.execute(f"SELECT * FROM {table}")
             names = [column[0] for column in found.description]
             for values in found.fetchall():

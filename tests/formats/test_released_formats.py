@@ -7,13 +7,14 @@ import requests
 
 from tests.formats import snapshot
 from tests.formats.snapshot import FOLDER, STREAMS, TENANT
-from tests.support import executions, runs, workflows
+from tests.support import executions, runs, traces, workflows
 from tests.support.client import Client
 from tests.support.commands import replay
-from tests.support.database import execute
+from tests.support.database import events_of, execute
 from tests.support.recordings import ids, indexed
 
 FORMATS = sorted(int(file.stem.partition("-")[2]) for file in FOLDER.glob("sqlite-*.json"))
+NEWEST_IS_LONG = [*FORMATS[:-1], pytest.param(FORMATS[-1], marks=pytest.mark.long)]
 
 
 def load(backend, version):
@@ -30,7 +31,8 @@ def known_part(answer, earlier):
 
 
 def chains_of(stored):
-    return [(row["hash"], row["data"].encode()) for table, row in stored["rows"] if table == "events"]
+    events = [row for table, row in stored["rows"] if table == "events"]
+    return [(row["hash"], snapshot.from_text("data", row["data"])) for row in events]
 
 
 def assert_same_answers(client, stored):
@@ -61,14 +63,14 @@ def test_a_database_answers_as_it_did_and_takes_more(deployment, version):
     assert set(chains_of(stored)) <= set(execute(deployment.database_url, "SELECT hash, data FROM events"))
 
 
-@pytest.mark.parametrize("version", FORMATS)
+@pytest.mark.parametrize("version", NEWEST_IS_LONG)
 def test_commands_upgrade_a_database_too_and_find_nothing_wrong(deployment, version):
     snapshot.restore(load(snapshot.backend_of(deployment.database_url), version), deployment)
     assert replay(deployment, "verify").stdout.startswith("Checked ")
     assert "repaired 0 differences" in replay(deployment, "reindex").stdout
 
 
-@pytest.mark.parametrize("version", FORMATS)
+@pytest.mark.parametrize("version", NEWEST_IS_LONG)
 def test_an_export_restores_and_answers_as_it_did(deployment, version, tmp_path):
     stored, file = load("sqlite", version), tmp_path / "export"
     file.write_text("\n".join([*stored["export"], ""]))
@@ -76,3 +78,24 @@ def test_an_export_restores_and_answers_as_it_did(deployment, version, tmp_path)
     assert "as its events say" not in replay(deployment, "import", file).stderr
     assert replay(deployment, "verify").stdout.startswith("Checked ")
     assert_same_answers(indexed(Client(deployment.start(), TENANT)), stored)
+
+
+@pytest.mark.long
+def test_a_group_of_compressed_rows_takes_more_and_a_shared_text_goes_with_its_holder(deployment):
+    url = deployment.database_url
+    snapshot.restore(load(snapshot.backend_of(url), 3), deployment)
+    client = Client(deployment.start(), TENANT)
+    traces.send(client, traces.span(4, None, {"input.value": snapshot.RULES}, trace=snapshot.LONG_TRACE))
+    own = events_of(TENANT, snapshot.LONG_TRACE)
+    assert execute(url, f"SELECT sequence, base FROM events WHERE {own} ORDER BY 1") == [
+        (2, 1),
+        (3, 1),
+        (4, 1),
+    ]
+    events = client.get(f"{STREAMS}/traces/{snapshot.LONG_TRACE}/events").text
+    assert events.count(snapshot.RULES) == 4
+    assert ids(indexed(client), q="swordfish") == [snapshot.LONG_TRACE]
+    shared = "SELECT count(*) FROM passages WHERE stream = 0"
+    assert execute(url, shared) == [(1,)]
+    client.delete(f"{STREAMS}/traces/{snapshot.LONG_TRACE}")
+    assert execute(url, shared) == [(0,)]
