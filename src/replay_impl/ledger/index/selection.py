@@ -87,7 +87,7 @@ class Selection:
         return "recordings AS r"
 
     def _for_partial_index(self, table: str) -> list[str]:
-        """Every row meets this condition. PostgreSQL uses the lists' indexes only in a query that states it."""
+        """Every row meets this, and PostgreSQL uses the lists' indexes only in a query that states it."""
         return [] if self._dialect == "sqlite" else [f"{table}.target >= 0"]
 
     def _count(self, query: str) -> int:
