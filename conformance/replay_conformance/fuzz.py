@@ -10,9 +10,8 @@ from urllib.parse import quote
 
 import schemathesis
 
-from replay_conformance import _generation
+from replay_conformance import _generation, _starting_runs
 from replay_conformance._contracts import resolve
-from replay_conformance.apis import runs
 from replay_conformance.cases import ALONG_WITH as ALONG_WITH
 from replay_conformance.cases import chosen, operations_of, plain_case
 from replay_conformance.exchange import Exchange
@@ -85,8 +84,8 @@ async def _real_ids(api: Api, probe: Probe, wanted: Operation) -> dict[str, str]
         ids["object_id"] = (await probe.upload("fuzz.csv", b"a"))["object_id"]
     if probe.config.allow_writes and "build_id" in names:
         with suppress(Lacks):
-            ids |= runs.place(probe) | {
-                "build_id": (await runs.create(probe, "createBuild", stream=False)).json["build_id"]
+            ids |= _starting_runs.place(probe) | {
+                "build_id": (await _starting_runs.create(probe, "createBuild", stream=False)).json["build_id"]
             }
     return {key: ids.get(key, name) for key in (names - {"stepIndex"}) | {"sessionId", "threadId"}}
 
@@ -169,7 +168,7 @@ async def _try(probe: Probe, wanted: Operation, case: Any) -> None:
 
 
 def _keep_what_it_made(probe: Probe, wanted: Operation, exchange: Exchange) -> None:
-    if exchange.ok and wanted.id in runs.TERMINAL:
-        runs.keep(probe, wanted.id, exchange)
+    if exchange.ok and wanted.id in _starting_runs.TERMINAL:
+        _starting_runs.keep(probe, wanted.id, exchange)
     elif exchange.ok and wanted.id == "uploadObject":
         probe.own_object(exchange.json["object_id"])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 MAX_SHOWN = 400
-MAX_TEXT_SHOWN = 100
+_MAX_TEXT_SHOWN = 100
 _Found = TypeVar("_Found")
 
 
@@ -103,7 +103,7 @@ def _differences(seen: Any, expected: Any, what: str, *, exact: bool) -> Iterato
 
 def _text_difference(seen: str, expected: str, what: str) -> Mismatch:
     """Of a long text, only the place where it goes wrong."""
-    if max(len(seen), len(expected)) <= MAX_TEXT_SHOWN:
+    if max(len(seen), len(expected)) <= _MAX_TEXT_SHOWN:
         return Mismatch(what, show(expected), show(seen))
     differing = (place for place, pair in enumerate(zip(seen, expected, strict=False)) if pair[0] != pair[1])
     start = max(next(differing, min(len(seen), len(expected))) - 10, 0)

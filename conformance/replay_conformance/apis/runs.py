@@ -5,33 +5,28 @@ import time
 from typing import Any
 
 from replay_conformance import cases
-from replay_conformance.exchange import NDJSON, SSE, Exchange, Message
+from replay_conformance._starting_runs import TERMINAL as TERMINAL
+from replay_conformance._starting_runs import create as create
+from replay_conformance._starting_runs import ends_with as ends_with
+from replay_conformance._starting_runs import keep as keep
+from replay_conformance._starting_runs import place as place
+from replay_conformance.exchange import NDJSON, Exchange, Message
 from replay_conformance.fixtures.runs import FIXTURES
 from replay_conformance.fixtures.runs import events as events
 from replay_conformance.probe import Probe, Subject
 from replay_conformance.recordings import shortlist
 from replay_conformance.requirements import Api, Ids
 from replay_conformance.transport import Reading
-from replay_conformance.verdicts import Lacks, needs, require, same, same_but_for_nulls
+from replay_conformance.verdicts import needs, require, same, same_but_for_nulls
 from replay_contracts import wire
 
 RUN, EVENTS = "getRun", "getRunEvents"
-TERMINAL = {"createRun": "run.completed", "createBuild": "build.completed"}
 MAX_PAGES = 60
 UNFINISHED = ("queued", "building", "running")
 METADATA = "1.2 Get run metadata"
 STREAMING = "1.3 Stream events"
 LOG = "1.4 Fetch event log"
 BUILDING = "1.5 Build endpoint"
-
-
-def place(probe: Probe) -> Ids:
-    """The configuration that was named, else the one that `replay demo` has."""
-    given = probe.config.runs
-    return {
-        "workspace_id": given.workspace_id or "demo",
-        "configuration_id": given.configuration_id or "profiler",
-    }
 
 
 async def survey(probe: Probe) -> list[Subject]:
@@ -108,12 +103,6 @@ async def _an_object(probe: Probe) -> Ids:
 cases.ARGUMENTS.update(getBuild=_a_build, getBuildEvents=_a_build, getDownloadUrl=_an_object)
 
 
-def ends_with(kind: str) -> Any:
-    return lambda messages: any(
-        isinstance(m.json, dict) and m.json.get("type") == kind for m in messages[-50:]
-    )
-
-
 async def log(probe: Probe, **parameters: Any) -> list[wire.AdeEvent]:
     return (await probe.call(EVENTS, headers={"Accept": NDJSON}, **probe.ids | parameters)).expect(200).events
 
@@ -144,51 +133,6 @@ async def live(probe: Probe, headers: dict[str, str] | None = None, **parameters
 def check_framing(messages: list[Message], first: int = 1) -> None:
     expected = [[str(number), "ade.event"] for number in range(first, first + len(messages))]
     same([[message.id, message.event] for message in messages], expected, "the ids and event names")
-
-
-def keep(probe: Probe, operation: str, created: Exchange) -> None:
-    """Delete at the end what this request made."""
-    api_name, field = ("runs", "run_id") if operation == "createRun" else ("builds", "build_id")
-    bodies = [
-        body
-        for body in (created.events if created.media_type == SSE else [created.json])
-        if isinstance(body, dict)
-    ]
-    if name := next((body[field] for body in bodies if body.get(field)), None):
-        probe.own(api_name, name)
-    for body in bodies:
-        for output in (
-            (body.get("payload") or {}).get("outputs") or () if body.get("type") == "run.completed" else ()
-        ):
-            probe.own_object(output["object_id"])
-
-
-async def create(probe: Probe, operation: str, *, stream: bool, **options: Any) -> Exchange:
-    reading = (
-        Reading(until=ends_with(TERMINAL[operation]), seconds=probe.config.run_timeout) if stream else None
-    )
-    bodies = [options]
-    if operation == "createRun":
-        # `validate` does less work, but only `execute` is published.
-        published = {"mode": "execute", "document_ids": probe.config.runs.document_ids, **options}
-        bodies = (
-            [published] if probe.config.runs.document_ids else [{"mode": "validate", **options}, published]
-        )
-    for body in bodies:
-        created = await probe.call(
-            operation, stream=stream or None, body=body, reading=reading, **place(probe)
-        )
-        if created.status not in (400, 422):
-            break
-    given = probe.config.runs
-    may_lack_documents = created.status in (400, 422) and not given.document_ids
-    if created.refused and (not given.configuration_id or may_lack_documents):
-        raise Lacks(
-            "`workspace_id`, `configuration_id` and `document_ids` under [runs] in --config, "
-            f"since {operation} answered {created.summary}"
-        )
-    keep(probe, operation, created.expect())
-    return created
 
 
 async def check_resume(probe: Probe, arguments: Any) -> None:
