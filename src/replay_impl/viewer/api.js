@@ -26,7 +26,7 @@ export function url(route, query = {}) {
 }
 
 /** An answer of the server that is no success. */
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(message, /** @type {number} */ status) {
     super(message);
     this.status = status;

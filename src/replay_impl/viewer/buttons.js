@@ -2,6 +2,7 @@
 
 import { el, fill, h } from "./dom.js";
 import { icon } from "./icons.js";
+import { lastList } from "./places.js";
 
 const CONFIRMED_MS = 1500;
 
@@ -35,6 +36,10 @@ export function copyButton(label, read, { worded = false } = {}) {
   };
   return button;
 }
+
+export const copyLinkButton = (read = () => location.href) => copyButton("Copy link", read, { worded: true });
+
+export const backToList = () => el("a.back", { href: lastList() }, "Recordings");
 
 export function showDialog(title, ...inside) {
   const close = iconButton("close", "Close", () => dialog.close());

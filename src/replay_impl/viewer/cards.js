@@ -13,7 +13,7 @@ import {
   references,
   section,
 } from "./content.js";
-import { el, h, pill } from "./dom.js";
+import { dotted, el, h, pill } from "./dom.js";
 import { capitalized, cost, counted, firstLine, stepDuration, stepName, tokensOf } from "./format.js";
 import { icon } from "./icons.js";
 import { parseJson, stringOf } from "./json-tree.js";
@@ -78,10 +78,7 @@ function header(/** @type {Wire.Step} */ step, /** @type {RecordingView} */ view
     ),
     !isQuiet && pill(step.status),
     step.replaced && h("span.pill.plain", "replaced"),
-    h(
-      "small",
-      figures.filter(Boolean).map((figure, index) => [index > 0 && " · ", figure]),
-    ),
+    h("small", dotted(figures)),
     el("button.quiet.jump", jump, `#${sequence}`),
   );
 }

@@ -1,7 +1,7 @@
 // Two recordings side by side, with their steps aligned.
 
 import { get, path } from "./api.js";
-import { copyButton, iconButton } from "./buttons.js";
+import { backToList, copyLinkButton, iconButton } from "./buttons.js";
 import { fieldDifference } from "./differences.js";
 import { el, facts, failedPage, fill, h, loading, pill } from "./dom.js";
 import {
@@ -20,7 +20,7 @@ import {
 } from "./format.js";
 import { icon } from "./icons.js";
 import { isShortcut } from "./keys.js";
-import { compareAddress, comparedSide, lastList, recordingAddress } from "./places.js";
+import { compareAddress, comparedSide, recordingAddress } from "./places.js";
 
 const PAGE = 60;
 const LEAD = 5;
@@ -105,7 +105,7 @@ export function comparePage(page, parameters, signal) {
       "div.compare",
       h(
         "div.title",
-        el("a.back", { href: lastList() }, "Recordings"),
+        backToList(),
         h("h1", "Compare"),
         counts,
         h(
@@ -115,7 +115,7 @@ export function comparePage(page, parameters, signal) {
           iconButton("up", "Previous difference", () => move(-1)),
           iconButton("down", "Next difference", () => move(1)),
           el("a.button", { href: compareAddress(after, before) }, "Swap"),
-          copyButton("Copy link", () => location.href, { worded: true }),
+          copyLinkButton(),
         ),
       ),
       h(

@@ -1,13 +1,13 @@
 // A conversation as a chat: each turn's question, and its answer or error.
 
 import { get, path } from "./api.js";
-import { copyButton } from "./buttons.js";
+import { backToList, copyLinkButton } from "./buttons.js";
 import { asValue, errorOf, prose } from "./content.js";
-import { el, facts, failed, failedPage, fill, h, loading, pill } from "./dom.js";
+import { dotted, el, facts, failed, failedPage, fill, h, loading, pill } from "./dom.js";
 import { cost, duration, labelledCost, moment, number } from "./format.js";
 import { icon } from "./icons.js";
 import { formatted } from "./markdown.js";
-import { lastList, listAddress, recordingAddress } from "./places.js";
+import { listAddress, recordingAddress } from "./places.js";
 import { scoreLines } from "./scores.js";
 
 export async function conversationPage(page, id, /** @type {URLSearchParams} */ parameters, signal) {
@@ -46,7 +46,7 @@ function top(/** @type {Wire.ConversationTurns} */ { id, started_at, total, turn
   const actions = h(
     "span.actions",
     el("a.button", { href: listAddress({ conversation: id }) }, "List its runs"),
-    copyButton("Copy link", () => location.href, { worded: true }),
+    copyLinkButton(),
   );
   const figures = {
     User:
@@ -58,28 +58,19 @@ function top(/** @type {Wire.ConversationTurns} */ { id, started_at, total, turn
     Tokens: number(total.tokens || undefined),
     Cost: labelledCost(total),
   };
-  return h(
-    "div",
-    h("div.title", el("a.back", { href: lastList() }, "Recordings"), h("h1", id), actions),
-    h("div.totals", facts(figures)),
-  );
+  return h("div", h("div.title", backToList(), h("h1", id), actions), h("div.totals", facts(figures)));
 }
 
 function turn(/** @type {Wire.ConversationTurn} */ { question, answer, recording }, wanted) {
   const hasFailed = recording.status === "failed";
   const head = (name, ...rest) => h("div.card-head", h("span.name", icon("message"), h("span", name)), rest);
-  const figures = [duration(recording.duration_ms), recording.costliest_model, cost(recording)].filter(
-    Boolean,
-  );
+  const figures = [duration(recording.duration_ms), recording.costliest_model, cost(recording)];
   const reply = h(
     hasFailed ? "div.card.message.failed" : "div.card.message",
     head(
       "Assistant",
       recording.status !== "completed" && pill(recording.status),
-      h(
-        "small",
-        figures.map((figure, index) => [index > 0 && " · ", figure]),
-      ),
+      h("small", dotted(figures)),
       el("a.open", { href: recordingAddress(recording) }, "Open the run"),
     ),
     answer && prose(asValue(answer)),

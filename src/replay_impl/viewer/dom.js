@@ -53,7 +53,7 @@ const TONES = {
   bad: ["failed", "denied"],
   busy: ["running"],
 };
-export const toneOf = (status) => Object.keys(TONES).find((tone) => TONES[tone].includes(status)) ?? "plain";
+const toneOf = (status) => Object.keys(TONES).find((tone) => TONES[tone].includes(status)) ?? "plain";
 export const pill = (status) => h(`span.pill.${toneOf(status)}`, status.replaceAll("_", " "));
 
 /** A list of names and values, without the values that are missing. */
@@ -64,6 +64,12 @@ export const facts = (pairs) =>
       .filter(([, value]) => value != null && value !== "" && value !== false && value.length !== 0)
       .map(([name, value]) => h("div", h("dt", name), h("dd", value))),
   );
+
+/** A part of a side panel. */
+export const part = (title, ...inside) => h("div.part", h("h3", title), inside);
+
+/** The values that are there, with dots between them. */
+export const dotted = (values) => values.filter(Boolean).map((value, index) => [index > 0 && " · ", value]);
 
 /** A control with its name before it, in one frame. */
 export const field = (label, control) => h("label.field", h("span", label), control);

@@ -2,7 +2,7 @@
 
 import { get, path, request } from "./api.js";
 import { data } from "./content.js";
-import { el, facts, h, pill } from "./dom.js";
+import { el, facts, h, part, pill } from "./dom.js";
 import { cost, duration, moment, number } from "./format.js";
 import { parseJson } from "./json-tree.js";
 
@@ -60,7 +60,7 @@ function contextOf(/** @type {Wire.ReplayContext} */ context) {
    * @param {(item: Item) => unknown} draw
    */
   const group = (title, items, draw) =>
-    items.length > 0 && h("div.part", h("h3", title), h("ul.context", items.slice(-RECENT).map(draw)));
+    items.length > 0 && part(title, h("ul.context", items.slice(-RECENT).map(draw)));
   const spent = { cost_usd: context.cumulativeCostUsd, estimated_cost_usd: context.estimated_cost_usd };
   return [
     facts({

@@ -2,7 +2,7 @@
 
 import { iconButton } from "./buttons.js";
 import { debounced, el, fill, h } from "./dom.js";
-import { number } from "./format.js";
+import { counted, number } from "./format.js";
 import { icon } from "./icons.js";
 import { display } from "./plain.js";
 
@@ -34,7 +34,7 @@ export function findBox(/** @type {RecordingView} */ view, initial) {
       total = found.total;
       at = offset ?? -1;
       const place = at < 0 ? "" : `${number(at + 1)} of `;
-      fill(count, total ? `${place}${number(total)} ${total === 1 ? "step" : "steps"}` : "No match");
+      fill(count, total ? place + counted(total, "step") : "No match");
       if (at < 0 || !found.steps.length) return;
       if (view.tab === "events") view.player.seek(found.steps[0].sequence);
       else view.select(found.steps[0].index, { reveal: true });

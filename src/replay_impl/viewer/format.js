@@ -1,6 +1,6 @@
 // Numbers, costs and times, for people.
 
-import { el } from "./dom.js";
+import { el, h } from "./dom.js";
 
 export const number = (value) => value?.toLocaleString("en");
 export const counted = (value, thing) => `${number(value)} ${thing}${value === 1 ? "" : "s"}`;
@@ -38,7 +38,7 @@ export function labelledCost(/** @type {Spent} */ spent) {
   const unpriced = spent.unpriced_calls > 0 && `${counted(spent.unpriced_calls, "call")} unpriced`;
   const remarks = [estimated, unpriced].filter(Boolean).join(", ");
   if (!wholeCost(spent) && !remarks) return undefined;
-  return [cost(spent), remarks && el("small", {}, ` ${remarks}`)];
+  return [cost(spent), remarks && h("small", ` ${remarks}`)];
 }
 
 export function moment(time) {

@@ -1,7 +1,7 @@
 // The top of a recording's page: its name, totals and actions, and the error that ended it.
 
 import { get, isRefusal } from "./api.js";
-import { copyButton } from "./buttons.js";
+import { backToList, copyLinkButton } from "./buttons.js";
 import { chainBadge } from "./chain.js";
 import { el, facts, fill, h, latest, options, pause, pill } from "./dom.js";
 import { failureBanner } from "./failure.js";
@@ -109,14 +109,13 @@ export function heading(/** @type {RecordingView} */ view) {
   const actions = h(
     "span.actions",
     comparisons,
-    copyButton("Copy link", () => new URL(view.address, location.href).href, { worded: true }),
+    copyLinkButton(() => new URL(view.address, location.href).href),
     saveButtons(store, problem),
   );
-  const back = el("a.back", { href: lastList() }, "Recordings");
   return {
     element: h(
       "div.heading",
-      h("div.title", back, name, status, live, actions),
+      h("div.title", backToList(), name, status, live, actions),
       h("div.subtitle", runs, totals, chain.element, scores.form),
       scores.given,
       problem,

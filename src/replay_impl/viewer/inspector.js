@@ -2,7 +2,7 @@
 
 import { iconButton } from "./buttons.js";
 import { errorOf, prose } from "./content.js";
-import { el, facts, failed, fill, h, latest, loading, pause, pill } from "./dom.js";
+import { el, facts, failed, fill, h, latest, loading, part, pause, pill } from "./dom.js";
 import { eventDetails } from "./event-details.js";
 import { keeping } from "./filters.js";
 import { labelledCost, number, stepName } from "./format.js";
@@ -80,10 +80,7 @@ function ofStep(/** @type {RecordingView} */ view, /** @type {Wire.Step} */ step
       ),
       iconButton("close", "Close the step", () => view.select(null)),
     ],
-    body: [
-      endedWith && h("div.part", h("h3", "The run failed here"), errorOf({ error: endedWith })),
-      stepDetails(step),
-    ],
+    body: [endedWith && part("The run failed here", errorOf({ error: endedWith })), stepDetails(step)],
   };
 }
 
@@ -94,7 +91,7 @@ function ofWhole(/** @type {RecordingView} */ { detail, outcome, store }) {
       .slice(0, LISTED)
       .map((value) => el("a.tag", { href: listAddress({ [name]: value }) }, value));
     const more = known.length > LISTED && h("small", `and ${number(known.length - LISTED)} more`);
-    return known.length > 0 && h("div.part", h("h3", title), h("p.tags", links, more));
+    return known.length > 0 && part(title, h("p.tags", links, more));
   };
   const attribute = ([name, values]) =>
     [values].flat().map((value) => {
@@ -118,9 +115,9 @@ function ofWhole(/** @type {RecordingView} */ { detail, outcome, store }) {
       filters("Tools", "tool", detail?.tools),
       filters("Conversation", "conversation", [detail?.conversation]),
       filters("User", "user", [detail?.user]),
-      attributes.length > 0 && h("div.part", h("h3", "Attributes"), h("p.tags", attributes, cut)),
+      attributes.length > 0 && part("Attributes", h("p.tags", attributes, cut)),
       filters("Other runs of this name", "name", [detail?.name]),
-      outcome?.output && h("div.part", h("h3", "Result"), h("div.said", prose(outcome.output))),
+      outcome?.output && part("Result", h("div.said", prose(outcome.output))),
       h("p.muted.footnote", "Pick a step for its details, or press ← and → to go through the events."),
     ],
   };

@@ -6,10 +6,6 @@ import { capitalized } from "./format.js";
 import { isShortcut } from "./keys.js";
 
 const NAME = "review";
-const TONES = new Map([
-  ["good", "good"],
-  ["bad", "bad"],
-]);
 const KEYS = new Map([
   ["g", "good"],
   ["b", "bad"],
@@ -19,7 +15,8 @@ const MARKS_IN_A_ROW = 2;
 function mark(/** @type {Wire.Score} */ { name, label, value, author, comment }) {
   const words = [name === NAME ? null : `${name}:`, label, value].filter((part) => part != null);
   const title = [author, comment].filter(Boolean).join(": ");
-  return el(`span.pill.score.${TONES.get(label) ?? "plain"}`, { title }, words.join(" "));
+  const tone = label === "good" || label === "bad" ? label : "plain";
+  return el(`span.pill.score.${tone}`, { title }, words.join(" "));
 }
 
 export const scoreMarks = (/** @type {Wire.Score[]} */ scores = []) =>

@@ -14,7 +14,7 @@ import {
   section,
   toolRequests,
 } from "./content.js";
-import { facts, h } from "./dom.js";
+import { facts, h, part } from "./dom.js";
 import {
   capitalized,
   counted,
@@ -42,7 +42,7 @@ const roomy = (value) => data(value, JSON_LINES);
 export function stepDetails(/** @type {Wire.Step} */ step) {
   const { content } = step;
   const isSpoken = step.kind === "model" || step.kind === "agent";
-  const inferred = step.inferred?.map((part) => INFERRED[part] ?? part).join(", ");
+  const inferred = step.inferred?.map((what) => INFERRED[what] ?? what).join(", ");
   const ofThem = (count, what) => count > 0 && h("small", ` ${number(count)} ${what}`);
   return [
     errorOf(content, { open: true }),
@@ -97,8 +97,6 @@ export function stepDetails(/** @type {Wire.Step} */ step) {
     inferred && h("p.muted.footnote", `Worked out by Replay, not recorded: ${inferred}.`),
   ];
 }
-
-const part = (title, ...inside) => h("div.part", h("h3", title), inside);
 
 function arithmetic(/** @type {Wire.StepEstimate} */ { source, lines }) {
   const line = (/** @type {Wire.StepEstimateLine} */ { what, count, price_usd, per, usd }) =>

@@ -1,7 +1,7 @@
 // The list's rows. A conversation opens into its turns.
 
 import { get, path } from "./api.js";
-import { bodyCells, el, followRow, h, headCells, pill } from "./dom.js";
+import { bodyCells, dotted, el, followRow, h, headCells, pill } from "./dom.js";
 import { cost, counted, duration, firstLine, kindOf, moment, number, withoutMarks } from "./format.js";
 import { icon } from "./icons.js";
 import { isPicked, pick } from "./picks.js";
@@ -92,7 +92,7 @@ function line(/** @type {Wire.RecordingRow} */ row, onPick, selector = "tr") {
     el(
       "th.subject",
       { scope: "row" },
-      el("a", { href: addressOf(row) }, h("b", title), " ", h("small", about.filter(Boolean).join(" · "))),
+      el("a", { href: addressOf(row) }, h("b", title), " ", h("small", dotted(about))),
       outcome(row),
       snippet(row),
       row.incomplete && h("small.caution", row.incomplete),
@@ -113,7 +113,7 @@ function conversation(
     { href: conversationAddress(id) },
     h("b", first.question || first.name),
     " ",
-    h("small", about.filter(Boolean).join(" · ")),
+    h("small", dotted(about)),
   );
   const toggle = el("button.quiet.square.twisty", { "aria-label": `Turns of ${id}` }, icon("right"));
   toggle.onclick = () => draw(!opened.has(id));

@@ -3,7 +3,7 @@
 
 import { card, withNewMessages } from "./cards.js";
 import { clamp, el, empty, failed, fill, h, latest, loading, pause } from "./dom.js";
-import { counted } from "./format.js";
+import { capitalized, counted } from "./format.js";
 import { formatted } from "./markdown.js";
 import { display } from "./plain.js";
 
@@ -209,5 +209,5 @@ class Transcript {
 
 function ending(/** @type {Wire.StepPage} */ outcome) {
   if (!["completed", "failed", "cancelled"].includes(outcome?.status)) return null;
-  return h("p.ending", { completed: "Completed", failed: "Failed", cancelled: "Cancelled" }[outcome.status]);
+  return h("p.ending", capitalized(outcome.status));
 }
