@@ -5,12 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from replay_impl.sdkgen.sources import (
-    Json,
-    is_replays,
-    path_operations,
-    resolved,
-)
+from replay_impl.sdkgen.sources import Json, is_replays, path_operations, resolved
 
 SSE = "text/event-stream"
 NDJSON = "application/x-ndjson"

@@ -111,7 +111,8 @@ def _class_name(name: str) -> str:
 
 
 def _api_class_name(api: str, is_async: bool) -> str:
-    return f"{'Async' * is_async}{_class_name(api)}Api"
+    name = f"{_class_name(api)}Api"
+    return f"Async{name}" if is_async else name
 
 
 def _api_class(
@@ -128,7 +129,7 @@ def _clients(brand: str, apis: dict[str, list[ClientMethod]]) -> str:
         imports="\n    ".join(f"from ._apis import {api} as _{api}" for api in apis)
     )
     for is_async, base, manner in ((False, "Blocking", ""), (True, "Nonblocking", " for asyncio")):
-        name = "Async" * is_async + _class_name(brand)
+        name = f"Async{_class_name(brand)}" if is_async else _class_name(brand)
         source += CLIENT.format(name=name, base=base, manner=manner, prefix=brand.upper())
         for api, methods in apis.items():
             about = docstring([" ".join(methods[0].about_api.split())])

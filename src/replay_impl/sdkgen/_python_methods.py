@@ -89,8 +89,11 @@ class MethodSource:
             )
         if method.live:
             keywords.append("wait: float = 0")
-        options = ["**options: Unpack[RecorderOptions]"] if method.kind == "recorder" else []
-        return [*positional, *["*"] * bool(keywords), *keywords, *options]
+        if keywords:
+            keywords.insert(0, "*")
+        if method.kind == "recorder":
+            keywords.append("**options: Unpack[RecorderOptions]")
+        return positional + keywords
 
     def _docstring(self) -> str:
         described = [
@@ -98,11 +101,15 @@ class MethodSource:
             for name, each in self._arguments.items()
             if each.get("description")
         ]
-        described += [WAIT] * self._method.live
+        if self._method.live:
+            described.append(WAIT)
         arguments = "\n".join(_wrapped(" ".join(each.split()), "    ", "    ") for each in described)
         paragraphs = [_wrapped(note) for note in self._method.notes]
-        paragraphs += [f"Args:\n{arguments}"] * bool(arguments)
-        return docstring(paragraphs + [RAISES] * (self._method.kind != "recorder"))
+        if arguments:
+            paragraphs.append(f"Args:\n{arguments}")
+        if self._method.kind != "recorder":
+            paragraphs.append(RAISES)
+        return docstring(paragraphs)
 
     def _request(self) -> str:
         method = self._method
@@ -175,7 +182,9 @@ class MethodSource:
         assert method.answer
         item = self._types.answer(method.item)
         annotation = item.annotation
-        options = f"media_type={method.answer.media_type!r}, live={method.live}" + ", wait=wait" * method.live
+        options = f"media_type={method.answer.media_type!r}, live={method.live}"
+        if method.live:
+            options += ", wait=wait"
         if not method.item or method.verb != "get":
             options += ", resumable=False"
         if not method.item and method.answer.media_type == SSE:

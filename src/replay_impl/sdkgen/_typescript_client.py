@@ -99,7 +99,8 @@ def _type(schema: Json, contract: Json, any_text: bool | None = None, depth: int
     if branches := schema.get("anyOf") or schema.get("oneOf"):
         return " | ".join(_type(each, contract, any_text, depth + 1) for each in branches)
     if schema.get("enum"):
-        return " | ".join([*map(json.dumps, schema["enum"]), *["(string & {})"] * bool(any_text)])
+        listed = " | ".join(map(json.dumps, schema["enum"]))
+        return listed + " | (string & {})" if any_text else listed
     if any_text is not None and schema.get("format") == "date-time":
         return "Date | string"
     kinds = [schema["type"]] if isinstance(schema.get("type"), str) else schema.get("type", [])
@@ -122,22 +123,26 @@ def _method(method: ClientMethod, contract: Json, open_names: set[str]) -> str:
     ids = {_id_name(each["name"]): each for each in method.ids}
     arguments = [f"{name}: {type_of(each)}" for name, each in ids.items()]
     fields, is_needed = [], False
-    for each in [*method.parameters, *[WAIT] * method.live]:
+    for each in [*method.parameters, WAIT] if method.live else method.parameters:
         required = bool(each.get("required")) and each["name"] != IDEMPOTENCY_KEY
         is_needed |= required
         about = [_comment([each["description"]])] if each.get("description") else []
-        spelt = f": {type_of(each)}" if required else f"?: {type_of(each)}" + " | null" * ("in" in each)
+        or_null = " | null" if "in" in each else ""
+        spelt = f": {type_of(each)}" if required else f"?: {type_of(each)}{or_null}"
         fields += [*about, f"{json.dumps(_option_name(each))}{spelt};"]
     if method.body:
         optional = "" if method.body.required else " | undefined" if is_needed else " | undefined = undefined"
         arguments.append(f"body: {_body(method, contract)[0]}{optional}")
-    options = [_block(fields, "\n")] * bool(fields) + ["RecorderOptions"] * (method.kind == "recorder")
+    options = [_block(fields, "\n")] if fields else []
+    if method.kind == "recorder":
+        options.append("RecorderOptions")
     if options:
         arguments.append(f"options: {' & '.join(options)}" + ("" if is_needed else " = {}"))
     id_values = "{ " + ", ".join(f"{json.dumps(each['name'])}: {name}" for name, each in ids.items()) + " }"
     result, value = _result(method, contract, id_values)
     lines = [] if method.kind == "recorder" else _call(method, contract, id_values, bool(options))
-    head = f"{_member(method.words)}{OWN_TYPES * ('<Own>' in result)}({', '.join(arguments)}): {result}"
+    generic = OWN_TYPES if "<Own>" in result else ""
+    head = f"{_member(method.words)}{generic}({', '.join(arguments)}): {result}"
     return f"{_comment(method.notes)}\n{head} " + _block([*lines, f"return {value};"], "\n")
 
 
@@ -159,13 +164,14 @@ def _body(method: ClientMethod, contract: Json) -> tuple[str, str]:
 def _call(method: ClientMethod, contract: Json, ids: str, has_options: bool) -> list[str]:
     """An option that is not listed goes into the query, so that a newer server can take it."""
     headers = [f"Accept: {json.dumps(method.answer.media_type)}"] if method.answer else []
-    query = ["...query"] * has_options
-    taken = ["wait"] * method.live
+    query = ["...query"] if has_options else []
+    taken = ["wait"] if method.live else []
     for number, each in enumerate(method.parameters):
         name, separator = json.dumps(each["name"]), separator_of(each, contract)
         if each["in"] == "header":
             taken.append(f"{json.dumps(_option_name(each))}: header{number}")
-            headers.append(f"{name}: header{number}" + " ?? newKey()" * (each["name"] == IDEMPOTENCY_KEY))
+            fallback = " ?? newKey()" if each["name"] == IDEMPOTENCY_KEY else ""
+            headers.append(f"{name}: header{number}{fallback}")
         elif separator:
             query.append(f"{name}: [query[{name}] ?? []].flat().join({json.dumps(separator)}) || null")
     query += [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in method.fixed.items()]
@@ -177,7 +183,7 @@ def _call(method: ClientMethod, contract: Json, ids: str, has_options: bool) -> 
                 f'"Content-Type": body === undefined ? null : {json.dumps(method.body.media_type)}'
             )
     parts += [f"query: {{ {', '.join(query)} }}", f"headers: {{ {', '.join(headers)} }}"]
-    split = [f"const {{ {', '.join([*taken, '...query'])} }} = options;"] * has_options
+    split = [f"const {{ {', '.join([*taken, '...query'])} }} = options;"] if has_options else []
     return [*split, "const call: Call = " + _block([f"{part}," for part in parts], "\n") + ";"]
 
 
@@ -195,9 +201,9 @@ def _result(method: ClientMethod, contract: Json, ids: str) -> tuple[str, str]:
     if is_replays(contract):
         item = NARROWING.get(component_of(method.item) or "", item)
     if method.kind == "stream":
-        form = (
-            f"type: {json.dumps(answer.media_type)}, live: {json.dumps(method.live)}" + ", wait" * method.live
-        )
+        form = f"type: {json.dumps(answer.media_type)}, live: {json.dumps(method.live)}"
+        if method.live:
+            form += ", wait"
         if not method.item or method.verb != "get":
             form += ", resumable: false"
         if not method.item and answer.media_type == SSE:

@@ -91,8 +91,9 @@ def _with_every_body(source: str, operation: Json, contract: Json) -> str:
     types = []
     if "import Problem" not in source.replace(IMPORTS, ""):
         types.append("Problem")
-    for media in [content[name] for name in STREAMED if name in content][:1]:
-        branches, item_types = _stream_branches(media)
+    streamed = [content[name] for name in STREAMED if name in content]
+    if streamed:
+        branches, item_types = _stream_branches(streamed[0])
         types += [f"list[{item_type}]" for item_type in item_types]
     if PROTOBUF in content:
         branches.append("if media_type(response) == PROTOBUF:")

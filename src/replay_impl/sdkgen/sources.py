@@ -37,10 +37,8 @@ def contract_of(apis: Sequence[str], whole: Json | None = None) -> Json:
             del contract["paths"][path][method]
     contract["tags"] = [tag for tag in contract["tags"] if tag["name"] in apis]
     contract["paths"] = {path: item for path, item in contract["paths"].items() if item.keys() & set(METHODS)}
-    roots = [
-        contract["paths"],
-        {"$ref": "#/components/schemas/Problem"},
-    ]  # The helpers read refusals with it.
+    # The helpers read refusals with `Problem`.
+    roots = [contract["paths"], {"$ref": "#/components/schemas/Problem"}]
     for api in () if whole else apis:
         roots += [{"$ref": f"#/components/schemas/{name}"} for name in document(api)["components"]["schemas"]]
     used = _reached(roots, contract)
@@ -57,7 +55,8 @@ def _group_by_own_tags(contract: Json) -> None:
     described = {tag["name"]: tag for tag in contract["tags"]}
     tags = {}
     for operation in operations(contract):
-        [name, *_] = operation["tags"] = operation.get("x-replay-tags") or operation["tags"]
+        operation["tags"] = operation.get("x-replay-tags") or operation["tags"]
+        name = operation["tags"][0]
         tags[name] = described.get(name, {"name": name})
     if not tags:
         raise SdkError("the contract has no operation")
