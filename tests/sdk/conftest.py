@@ -13,15 +13,9 @@ from replay_contracts.documents import examples
 from tests.conformance.proxy import proxy
 from tests.sdk.running import run_blocks
 from tests.support.client import Client
+from tests.support.generated import UNIONS
 from tests.support.server import Server
 
-UNIONS = {
-    "workflows": "WorkflowFrame",
-    "executions": "ExecutionEvent",
-    "sessions": "SessionEvent",
-    "runs": "RunEvent",
-    "threads": "ThreadEvent",
-}
 CHUNKS = [{"type": "TEXT_MESSAGE_CHUNK", "messageId": f"m{n}", "delta": "Café 😀"} for n in range(8)]
 
 

@@ -22,7 +22,7 @@ def _handle(request):
     completion = _completion(has_result, *tokens)
     if not asked.get("stream"):
         return reply(request, 200, json.dumps(completion).encode())
-    lines = [*map(json.dumps, _chunks(completion)), "[DONE]"]
+    lines = [*map(json.dumps, completion_chunks(completion)), "[DONE]"]
     return reply(request, 200, "".join(f"data: {line}\n\n" for line in lines).encode(), "text/event-stream")
 
 
@@ -45,7 +45,7 @@ def _completion(has_result, tokens_in, cached, tokens_out):
     }
 
 
-def _chunks(completion):
+def completion_chunks(completion):
     [choice] = completion["choices"]
     chunk = completion | {"object": "chat.completion.chunk", "usage": None}
     yield chunk | {"choices": [{"index": 0, "delta": choice["message"], "finish_reason": None}]}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import genai_prices
 
 from tests.support.mock_http import mock_http, reply
-from tests.support.mock_model import ANSWER
+from tests.support.mock_model import ANSWER, completion_chunks
 
 ARGUMENTS = {"port": "Port Ellen"}
 
@@ -97,14 +97,6 @@ def _completion(tool):
     }
 
 
-def _completion_stream(completion):
-    [choice] = completion["choices"]
-    chunk = completion | {"object": "chat.completion.chunk", "usage": None}
-    yield chunk | {"choices": [{"index": 0, "delta": choice["message"], "finish_reason": None}]}
-    yield chunk | {"choices": [{"index": 0, "delta": {}, "finish_reason": choice["finish_reason"]}]}
-    yield chunk | {"choices": [], "usage": completion["usage"]}
-
-
 def _response(tool):
     text = {"type": "output_text", "text": ANSWER, "annotations": []}
     message = {"type": "message", "id": _new_id("msg_"), "role": "assistant", "content": [text]}
@@ -188,7 +180,7 @@ def _content(tool):
 
 
 ROUTES = {
-    "/chat/completions": ("openai", "chat", _completion, _completion_stream),
+    "/chat/completions": ("openai", "chat", _completion, completion_chunks),
     "/responses": ("openai", "responses", _response, _response_stream),
     "/messages": ("anthropic", "default", _message, _message_stream),
     "enerateContent": ("google", "default", _content, lambda content: [content]),
