@@ -1,17 +1,23 @@
 """Finds the contracts at a path, checks them and bundles them."""
 
 import re
+from copy import deepcopy
 from pathlib import Path
+from typing import Any
 
 from replay_contract_tools._bundle import Bundler
 from replay_contract_tools._checks import check_syntax, check_values
-from replay_contract_tools._document import ContractError, Contracts
+from replay_contract_tools._document import ContractError, Contracts, Json, operations
 from replay_contract_tools._ordinary import bundle_ordinary
-from replay_contract_tools._publish import published
 from replay_contract_tools._sources import load
 
 SUFFIXES = (".yaml", ".yml", ".json")
 VERSION_KEY = re.compile(rb"""(?m)(^|["'])(openapi|swagger)["']?\s*:\s*["']?\d""")
+NOT_HTTP = {
+    "description": "The request is not valid HTTP.",
+    "x-replay-extension": True,
+    "content": {"text/plain": {"schema": {"type": "string"}}},
+}
 
 
 def load_contracts(path: Path) -> Contracts:
@@ -36,10 +42,10 @@ def _bundle_folder(root: Path) -> Contracts:
     standalone = Bundler(root).bundle_standalone()
     unions = [file for file in sorted(root.glob("schemas/*/common/any.json")) if "title" in load(file)]
     return Contracts(
-        published(merged),
+        _published(merged),
         merged,
-        {api: published(document) for api, document in documents.items()},
-        {api: published(document) for api, document in standalone.items()},
+        {api: _published(document) for api, document in documents.items()},
+        {api: _published(document) for api, document in standalone.items()},
         homes,
         {file.parts[-3]: load(file)["title"] for file in unions if file.parts[-3] in documents},
     )
@@ -58,3 +64,28 @@ def _only_document(path: Path) -> Path:
         names = ", ".join(str(file.relative_to(path)) for file in documents[:10])
         raise ContractError(f"{path}: it holds several OpenAPI documents, so name one of them: {names}")
     return documents[0]
+
+
+def _published(bundled: Json) -> Json:
+    """With what linters and generators expect. A server that serves it puts its own address in."""
+    document = {"openapi": bundled["openapi"], "info": bundled["info"], "servers": [{"url": "/"}]}
+    document |= deepcopy(bundled)
+    _declare_tested_properties(document["components"].get("schemas", {}))
+    for _, _, operation in operations(document):
+        if not any(status.startswith("4") for status in operation["responses"]):
+            operation["responses"] = dict(sorted((operation["responses"] | {"400": NOT_HTTP}).items()))
+    return document
+
+
+def _declare_tested_properties(node: Any, testing: bool = False) -> None:
+    """Under `not` or in a condition, a linter takes `required` without `properties` for a typo."""
+    if isinstance(node, list):
+        for item in node:
+            _declare_tested_properties(item, testing)
+    elif isinstance(node, dict):
+        for key, value in node.items():
+            if key != "examples":
+                _declare_tested_properties(value, testing or key in ("not", "if", "then", "else"))
+        if testing and isinstance(node.get("required"), list):
+            for name in node["required"]:
+                node.setdefault("properties", {}).setdefault(name, {})

@@ -21,8 +21,8 @@ app = typer.Typer(
 )
 
 
-@app.command()
-def init(
+@app.command("init")
+def _init_command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")],
     api: Annotated[
         list[str] | None,
@@ -53,8 +53,8 @@ def init(
     _say(f"After a change: replay contracts generate {where} -o {where} --package {package}")
 
 
-@app.command()
-def generate(
+@app.command("generate")
+def _generate_command(
     source: Annotated[
         Path, typer.Argument(metavar="DIR", help="A folder of contracts, or one OpenAPI file.")
     ],
@@ -79,8 +79,8 @@ def generate(
         raise typer.Exit(1)
 
 
-@app.command()
-def compat(
+@app.command("compat")
+def _compat_command(
     old: Annotated[
         str, typer.Argument(help="A folder, a file, a git ref, or REF:PATH. A ref alone has NEW's path.")
     ],

@@ -4,8 +4,8 @@ import json
 
 import uvloop
 
+from replay_impl.base._volatile import VOLATILE
 from replay_impl.base.sse import SseParser
-from replay_impl.base.volatile import VOLATILE
 from replay_impl.ledger import StreamKey
 from replay_impl.neutral.facts import CallEnded
 from replay_impl.playback._dialect import EVENT_STREAM, recorded_failure

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from replay_impl.base.volatile import VOLATILE
+from replay_impl.base._volatile import VOLATILE
 from replay_impl.playback._report import PlayReport
 from replay_impl.playback._tolerance import volatile_in
 from replay_impl.recording.masks import configured_mask

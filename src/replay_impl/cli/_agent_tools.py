@@ -76,10 +76,9 @@ class AgentTool:
     def _check(self, given: Json) -> None:
         """The route checks the values."""
         schema = self.input_schema()
-        for name in given.keys() - schema["properties"].keys():
-            raise SetupError(
-                f"There is no argument {brief(name)}; there are {', '.join(schema['properties'])}."
-            )
+        known = schema["properties"]
+        if unknown := given.keys() - known.keys():
+            raise SetupError(f"There is no argument {brief(min(unknown))}; there are {', '.join(known)}.")
         for name in schema["required"]:
             if given.get(name) is None:
                 raise SetupError(f"The argument {name} is required.")

@@ -112,9 +112,10 @@ def steps(
     from replay_impl.cli._answers import print_steps
 
     chosen = form.chosen()
-    query = {"kind": kind, "step_name": step_name, "step_status": step_status, "sort": sort}
-    query_of_all = {**filters.parameters(), **query, "min_duration_ms": min_duration_ms}
-    _with_source(place, lambda source: print_steps(source, query_of_all, limit, chosen))
+    query = filters.parameters()
+    query.update(kind=kind, step_name=step_name, step_status=step_status)
+    query.update(min_duration_ms=min_duration_ms, sort=sort)
+    _with_source(place, lambda source: print_steps(source, query, limit, chosen))
 
 
 @app.command()

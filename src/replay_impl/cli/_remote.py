@@ -1,11 +1,12 @@
-"""Answers a command's questions from a server. Whatever goes wrong is told in one line."""
+"""Answers a command's questions from a server, and exports or tails from one. A fault is told in one line."""
 
 import asyncio
 import json
 import os
 import time
-from collections.abc import AsyncGenerator, AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -16,6 +17,7 @@ from replay_contracts.documents import resolve
 from replay_impl.base.problems import Problem, SetupError, brief
 from replay_impl.base.proxies import proxy_for
 from replay_impl.base.sse import SseParser
+from replay_impl.cli._output import print_lines, write_chunks
 from replay_impl.cli._source import Question, Source, ids_of
 
 TIMEOUT = aiohttp.ClientTimeout(sock_connect=10, sock_read=120)
@@ -172,7 +174,8 @@ def _has_a_listed_field(answer: dict[str, Any], question: Question) -> bool:
 
 def _segment(value: str) -> str:
     """`.` and `..` would lead to another route."""
-    return quote(value, safe="", errors="surrogatepass").replace(".", "%2E" if not value.strip(".") else ".")
+    quoted = quote(value, safe="", errors="surrogatepass")
+    return quoted if value.strip(".") else quoted.replace(".", "%2E")
 
 
 def _asked_wait(response: aiohttp.ClientResponse) -> int | None:
@@ -192,3 +195,34 @@ def _cause(error: Exception) -> str:
     if isinstance(error, aiohttp.ClientResponseError):  # Its text quotes the request.
         return "it does not speak HTTP"
     return brief(" ".join(str(error).split()), 200) or "the connection was lost"
+
+
+def export_from(url: str, tenant: str | None, names: Sequence[str], output: Path | None) -> None:
+    async def run() -> None:
+        async with open_remote(url, tenant) as source:
+            for name in names:  # If one is absent, nothing is written.
+                await source.ask("getStream", **ids_of(name))
+            await write_chunks(_whole_lines(source, names), output)
+
+    asyncio.run(run())
+
+
+async def _whole_lines(source: Source, names: Sequence[str]) -> AsyncIterator[bytes]:
+    """A control code that is cut in two would not be escaped for a terminal."""
+    rest = bytearray()
+    for name in names:
+        async for chunk in source.export(name):
+            lines, newline, begun = chunk.rpartition(b"\n")
+            if newline:
+                yield bytes(rest) + lines + newline
+                rest.clear()
+            rest += begun
+
+
+def tail_from(url: str, tenant: str | None, name: str, after: int, follow: bool) -> None:
+    async def run() -> None:
+        async with open_remote(url, tenant) as source:
+            async for events in source.events(name, after, follow):
+                print_lines(events)
+
+    asyncio.run(run())

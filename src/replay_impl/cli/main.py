@@ -10,6 +10,7 @@ from replay_impl import __version__
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES
 from replay_impl.base.problems import Problem, SetupError
 from replay_impl.cli import _reading, keys, upkeep
+from replay_impl.cli._play import add_play
 from replay_impl.cli.diff import diff
 from replay_impl.cli.manual import docs
 from replay_impl.cli.options import (
@@ -26,7 +27,6 @@ from replay_impl.cli.options import (
     duration,
     settings_from,
 )
-from replay_impl.cli.play import add_play
 from replay_impl.cli.sdk import sdk
 from replay_impl.cli.search import search
 from replay_impl.cli.stream_commands import delete, export, prune, tail, verify

@@ -42,7 +42,7 @@ def export(
     if url and (complete or not streams):
         raise SetupError("A server exports only named streams. Make a backup where its database is.")
     if streams and not complete and (server := Place(tenant, data_dir, database_url, url).server_url()):
-        from replay_impl.cli._remote_streams import export_from
+        from replay_impl.cli._remote import export_from
 
         return export_from(server, tenant, [_with_api(name, api) for name in streams], output)
     from replay_impl.cli.streams import Selection, export_streams
@@ -128,7 +128,7 @@ def tail(
 ) -> None:
     """Print a stream's events as NDJSON, and then new ones as they come."""
     if server := Place(tenant, data_dir, database_url, url).server_url():
-        from replay_impl.cli._remote_streams import tail_from
+        from replay_impl.cli._remote import tail_from
 
         return tail_from(server, tenant, "/".join(stream), after, follow)
     from replay_impl.cli.streams import Selection, tail_stream

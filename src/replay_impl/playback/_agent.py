@@ -174,7 +174,7 @@ def _made_turn(calls: Sequence[ScriptedCall]) -> AgentTurn:
             for place, event in enumerate(said, 1)
         ]
     began, last = calls[0].row.true_start, calls[-1]
-    asked_items = [item for call in calls[:1] for item in call.question.items if item.kind == "user"]
+    asked_items = [item for item in calls[0].question.items if item.kind == "user"]
     ending = TimedEvent(max((each.time for each in events), default=began), _ending(last))
     return AgentTurn(
         calls[0].recording,

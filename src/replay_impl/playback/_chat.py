@@ -8,8 +8,9 @@ from typing_extensions import override
 
 from replay_contracts import playback_wire as wire
 from replay_impl.base import jsontext
+from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage, present
-from replay_impl.playback._dialect import Dialect, Rewrite, offered_tools, pieces, without_nulls
+from replay_impl.playback._dialect import Dialect, Rewrite, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, embedding_items, flattened, object_at, objects_in
 from replay_impl.playback._script import Said, ScriptedCall
 
@@ -27,11 +28,8 @@ class ChatDialect(Dialect[wire.ChatRequest, wire.ChatAnswer]):
     def questions(self, request: wire.ChatRequest) -> list[Question]:
         flat = flattened(request["messages"], self.slots)
         schema = object_at(request.get("response_format"), "json_schema").get("schema")
-        return [
-            Question(
-                flat.items, flat.media, request.get("model"), offered_tools(request.get("tools")), schema
-            )
-        ]
+        tools = offered_tools(request.get("tools"))
+        return [Question(flat.items, flat.media, request.get("model"), tools, schema)]
 
     @override
     def answer(self, call: ScriptedCall, request: wire.ChatRequest, rewrite: Rewrite) -> wire.ChatAnswer:
@@ -39,8 +37,8 @@ class ChatDialect(Dialect[wire.ChatRequest, wire.ChatAnswer]):
         kept = objects_in(call.raw.get("choices"))
         if len(kept) == len(choices):
             for choice, own in zip(choices, kept, strict=True):
-                # What the neutral facts have no place for, such as citations.
-                choice["message"] = without_nulls(object_at(own, "message")) | choice["message"]
+                # What the neutral facts have no place for, such as citations. An SDK's dump adds nulls.
+                choice["message"] = without_none(object_at(own, "message")) | choice["message"]
                 choice["logprobs"] = object_at(own, "logprobs") or None
         return {
             "id": call.ended.response_id or f"chatcmpl-{call.own_id}",

@@ -92,11 +92,6 @@ def named_events(events: Iterable[Json]) -> bytes:
     )
 
 
-def without_nulls(fields: Json) -> Json:
-    """An SDK's dump of a response has a null for each field that the provider left out."""
-    return {name: value for name, value in fields.items() if value is not None}
-
-
 def refusal(provider: Provider, code: str | None, message: str, status: int = 400) -> HttpReply:
     """No SDK retries a 400."""
     kind = "invalid_request_error" if status < 500 else "api_error"

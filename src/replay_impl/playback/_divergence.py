@@ -129,7 +129,7 @@ class Explainer:
         yield from mismatches_beside_items(recorded, asked, self._tolerance)
 
     def _of_items(self, old: Item | None, new: Item | None, place: int) -> Iterator[Mismatch]:
-        if old and new and old[:2] == new[:2]:
+        if old and new and _kind_and_name(old) == _kind_and_name(new):
             yield Mismatch(_label(new, place), self._in_this_play(old, new), new.text, _allowance(new))
             return
         if old:
@@ -157,10 +157,14 @@ class Explainer:
             yield "The recording was masked. Set REPLAY_MASK as it was on the server."
 
 
+def _kind_and_name(item: Item) -> tuple[str, str]:
+    return item.kind, item.name
+
+
 def _unequal_places(before: Items, after: Items) -> Iterator[tuple[int | None, int | None]]:
     from replay_impl.apis.steps.differences import blocks
 
-    if [item[:2] for item in before] == [item[:2] for item in after]:
+    if list(map(_kind_and_name, before)) == list(map(_kind_and_name, after)):
         yield from ((place, place) for place, item in enumerate(before) if item != after[place])
         return
     for block in blocks(before, after, in_place=True):

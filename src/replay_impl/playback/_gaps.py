@@ -81,12 +81,8 @@ def _may_have_said_something(call: "ScriptedCall") -> bool:
     ended = call.ended
     if ended.output == "" or ended.finish_reason in ("length", "content_filter"):
         return False
-    spoken = (
-        None
-        if ended.usage.tokens_out is None
-        else ended.usage.tokens_out - (ended.usage.reasoning_tokens or 0)
-    )
-    return spoken is None or spoken > 3
+    usage = ended.usage
+    return usage.tokens_out is None or usage.tokens_out - (usage.reasoning_tokens or 0) > 3
 
 
 def sender_of(call: "ScriptedCall") -> str:

@@ -7,9 +7,10 @@ from typing_extensions import override
 
 from replay_contracts import playback_wire as wire
 from replay_impl.base import jsontext
+from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.texts import as_text, parsed_json
-from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces, without_nulls
+from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, flattened, object_at, objects_in
 from replay_impl.playback._script import ScriptedCall
 
@@ -104,8 +105,8 @@ def _messages(turns: list[wire.MessagesTurn]) -> Iterator[Mapping[str, Any]]:
 
 
 def _kept_content(kept: Json) -> list[Json]:
-    """The provider's own blocks, with their signatures and citations."""
-    blocks = [without_nulls(block) for block in objects_in(kept.get("content"))]
+    """The provider's own blocks, with their signatures and citations. An SDK's dump adds nulls."""
+    blocks = [without_none(block) for block in objects_in(kept.get("content"))]
     for block in blocks:
         block.pop("parsed_output", None)  # The SDK's own addition.
         if block.get("type") == "thinking" and not block.get("signature"):

@@ -6,9 +6,10 @@ from typing import Any
 from typing_extensions import override
 
 from replay_contracts import playback_wire as wire
+from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.texts import as_text
-from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces, without_nulls
+from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, Slots, flattened, object_at, objects_in
 from replay_impl.playback._script import ScriptedCall
 
@@ -40,10 +41,8 @@ class ResponsesDialect(Dialect[wire.ResponsesRequest, wire.ResponsesAnswer]):
         if any(map(_is_reference, objects_in(request.get("input")))):
             versions.append(objects_in(request.get("input")))
         system = {"role": "system", "content": request.get("instructions")}
-        tools, schema = (
-            offered_tools(request.get("tools")),
-            object_at(request.get("text"), "format").get("schema"),
-        )
+        tools = offered_tools(request.get("tools"))
+        schema = object_at(request.get("text"), "format").get("schema")
         follows = request.get("previous_response_id")
         flats = (flattened([system, *_messages(items)], self.slots) for items in versions)
         return [
@@ -129,7 +128,7 @@ def _kept_output(call: ScriptedCall) -> list[Json]:
     """The provider's own items, with their encrypted reasoning and the calls of its own tools."""
     items = objects_in(call.raw.get("output")) if call.raw.get("object") == "response" else []
     if all(isinstance(item.get("id"), str) and isinstance(item.get("type"), str) for item in items):
-        return [without_nulls(item) for item in items]
+        return [without_none(item) for item in items]
     return []
 
 

@@ -116,7 +116,10 @@ class Script:
         self.models: list[ScriptedCall] = []
         self.tools: list[ScriptedCall] = []
         for call in _calls(recordings):
-            (self.models if call.began.kind == "model" else self.tools).append(call)
+            if call.began.kind == "model":
+                self.models.append(call)
+            else:
+                self.tools.append(call)
         self.slots: Slots = {
             asked.id: (place, asked.name)
             for call in self.models

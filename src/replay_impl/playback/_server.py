@@ -9,7 +9,6 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
-from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
 import jsonschema_rs
@@ -84,9 +83,7 @@ class PlayServer:
         self._thread.start()
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._server.should_exit = self._server.force_exit = True
         self._thread.join()
 
@@ -104,8 +101,8 @@ class PlayServer:
             "OPENAI_API_BASE": f"{self.url}/v1",
             "ANTHROPIC_API_URL": self.url,
             "ANTHROPIC_API_BASE": self.url,
+            "ANTHROPIC_AUTH_TOKEN": DUMMY_KEY,
         }
-        rivals["ANTHROPIC_AUTH_TOKEN"] = DUMMY_KEY
         variables |= {name: value for name, value in rivals.items() if name in environment}
         if any(name.lower() in ("http_proxy", "all_proxy") for name in environment):
             spared = environment.get("no_proxy") or environment.get("NO_PROXY")

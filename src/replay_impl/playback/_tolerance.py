@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple, get_args
 import msgspec
 
 from replay_impl.base import jsontext
+from replay_impl.base._volatile import VOLATILE
 from replay_impl.base.problems import SetupError, brief
-from replay_impl.base.volatile import VOLATILE
 from replay_impl.playback._items import Item, Items, Question
 from replay_impl.recording.masks import HEADERS, Mask
 
@@ -81,7 +81,7 @@ class Tolerance:
         items = question.items
         if "system" in self.allowed and items and items[0].kind == "system":
             items = items[1:]
-        return Question(tuple(map(self._plain, items)), *question[1:])
+        return question._replace(items=tuple(map(self._plain, items)))
 
     def without_secrets(self, text: str) -> str:
         text = HEADERS.text(text)

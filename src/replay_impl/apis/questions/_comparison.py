@@ -112,7 +112,7 @@ def _step(name: str | None, before: RunSet, after: RunSet, whole_change: float) 
         "before": earlier,
         "after": later,
         "cost_change_usd": change,
-        "share": change / whole_change + 0.0 if whole_change else None,
+        "share": change / whole_change + 0.0 if whole_change else None,  # The sum turns -0.0 into 0.0.
         "driver": _driver(earlier["per_run"], later["per_run"]) if change and name is not None else None,
     }
 

@@ -56,14 +56,14 @@ class _FailureReader:
         counted = {name: sums for (name,), sums in found.items() if name is not None}
         names = list(counted)[:limit]
         by_time: dict[str, dict[int, int]] = defaultdict(dict)
-        for (name, time), sums in sums_of(
-            session, dialect, failed, "failure", by_time=True, among=names
-        ).items():
+        found = sums_of(session, dialect, failed, "failure", by_time=True, among=names)
+        for (name, time), sums in found.items():
             by_time[name][time] = sums.rows
         by_release: dict[str, dict[str | None, int]] = defaultdict(dict)
-        for (name, release), sums in sums_of(
+        found = sums_of(
             session, dialect, failed, "failure", RELEASE, among=names, limit=MAX_RELEASE_COUNTS, by_count=True
-        ).items():
+        )
+        for (name, release), sums in found.items():
             if len(by_release[name]) < MAX_RELEASES:
                 by_release[name][release] = sums.rows
         found = sums_of(session, dialect, self._wanted, RELEASE, limit=MAX_RELEASE_COUNTS, by_count=True)

@@ -1,4 +1,4 @@
-"""Reads and adds a recording's scores."""
+"""Reads and adds a recording's scores. They are a stream of their own, private if the recording is."""
 
 import asyncio
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,20 +7,72 @@ from typing_extensions import override
 
 from replay_contracts import models, wire
 from replay_contracts.base import Event
-from replay_impl.apis.questions._score_stream import ScoreStreams, write_scores
 from replay_impl.base import clock, jsontext
-from replay_impl.base.problems import Problem, not_found
-from replay_impl.ledger import Append, Stream, StreamKey
+from replay_impl.base.problems import EventProblem, Problem, not_found
+from replay_impl.ledger import Append, Change, Current, Listing, Stream, StreamKey, Write
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.neutral.indexing._scores import current_scores, event_in, scores_among
 from replay_impl.neutral.outline import Outline
 from replay_impl.neutral.view import TranslatedStream, View
-from replay_impl.recording._companions import scores_key, scores_of
+from replay_impl.recording._companions import SCORES, scores_key, scores_of
+from replay_impl.recording.derivation import Carried, Derivation
 from replay_impl.recording.events import admit
+from replay_impl.recording.vocabulary import Origin, Vocabulary
 from replay_impl.services import Services
 
+MAX_STREAM_BYTES = 4 * 1024 * 1024
+
+Events = Sequence[Event[wire.ScoreEvent]]
 TRACES = "traces"
 MAX_STEP_NAME = 200
+
+
+def _fold(current: Current, events: Events, owner: str | None) -> Change:
+    payloads = [event.data for event in events]
+    if current.stream:
+        return Change(payloads, current.stream.listing)
+    about = {"api": events[0].value["api"], "id": events[0].value["id"]}
+    return Change(payloads, Listing("open", owner=owner, sort_time=current.now, attributes=about))
+
+
+def _write_scores(key: StreamKey, events: Events, owner: str | None) -> Write:
+    def plan(current: Current) -> Change:
+        size = (current.stream.size if current.stream else 0) + sum(len(event.data) for event in events)
+        if size > MAX_STREAM_BYTES:
+            detail = f"One recording's scores may take {MAX_STREAM_BYTES} bytes, and {key} is full."
+            raise Problem(409, "too_many_scores", detail)
+        return _fold(current, events, owner)
+
+    return Write(key, plan)
+
+
+class ScoreDerivation(Derivation[wire.ScoreEvent]):
+    api = SCORES
+    carries_owner = True
+
+    @override
+    def fold(self, key: StreamKey, current: Current, events: Events, carried: Carried) -> Change:
+        return _fold(current, events, carried.owner)
+
+
+class ScoreStreams(Vocabulary[wire.ScoreEvent]):
+    api = SCORES
+    union = "ScoreStreamEvent"
+    spans_streams = True
+    derivations = (ScoreDerivation(),)
+
+    @override
+    def stream_id(self, value: wire.ScoreEvent) -> str:
+        return scores_key(StreamKey("", value["api"], value["id"])).id
+
+    @override
+    def write(self, key: StreamKey, events: Events, origin: Origin) -> Write:
+        """An import cannot see who owns a thread, so its scores are as private as an imported thread."""
+        for index, event in enumerate(events):
+            if self.stream_id(event.value) != key.id:
+                raise EventProblem(index, "id", "a score is stored under its recording's id; leave out --id")
+        is_private = any(event.value["api"] == "threads" for event in events)
+        return _write_scores(key, events, origin.principal.user if is_private else None)
 
 
 class OutlineView(View):
@@ -83,7 +135,7 @@ class Scoring:
         admitted = await asyncio.to_thread(
             lambda: {key: self._admit(key, own) for key, own in scores.items()}
         )
-        writes = [write_scores(scores_key(key), events, owner) for key, events in admitted.items()]
+        writes = [_write_scores(scores_key(key), events, owner) for key, events in admitted.items()]
         if writes:
             await self._ledger.append(Append(writes, weight=sum(map(len, admitted.values()))))
         return [event.value["score"] for events in admitted.values() for event in events]

@@ -1,7 +1,7 @@
 """The parts of the questions API."""
 
 from replay_impl.apis.questions._handlers import QuestionHandlers
-from replay_impl.apis.questions._score_stream import ScoreStreams
+from replay_impl.apis.questions._scoring import ScoreStreams
 from replay_impl.apis.recordings.api import open_catalogue
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.server.api import Api, Served

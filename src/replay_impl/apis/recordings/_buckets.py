@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
-from math import fsum
+from math import ceil, fsum
 from typing import Literal
 
 from replay_contracts import wire
@@ -72,4 +72,4 @@ def _spent(amounts: Sequence[Amounts], calls: int) -> wire.RecordingModelShare:
 
 def _percentile(ordered: Sequence[int], percent: int) -> int | None:
     """By the nearest rank, so it is a duration that some row has."""
-    return ordered[-(-len(ordered) * percent // 100) - 1] if ordered else None
+    return ordered[ceil(len(ordered) * percent / 100) - 1] if ordered else None

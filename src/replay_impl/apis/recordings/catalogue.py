@@ -35,11 +35,11 @@ RECHECK_SECONDS = 0.015
 ROWS_WITHOUT_A_THREAD = 10
 # Sums and searches may read much, and must leave database connections for other reads.
 CONCURRENT_SCANS = 2
-LAST_GOOD_CANDIDATES = 20
-MAX_COMPARED_TOOLS = 8
+_LAST_GOOD_CANDIDATES = 20
+_MAX_COMPARED_TOOLS = 8
 
-P = ParamSpec("P")
-T = TypeVar("T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 class Catalogue:
@@ -81,8 +81,8 @@ class Catalogue:
         return rows, shown[-1].position if len(found) > page.limit else None
 
     async def scan(
-        self, read: Callable[Concatenate[Session, str, P], T], /, *args: P.args, **named: P.kwargs
-    ) -> T:
+        self, read: Callable[Concatenate[Session, str, _P], _T], /, *args: _P.args, **named: _P.kwargs
+    ) -> _T:
         """Run a function of a session and its dialect that may read much."""
         async with self._scans:
             return await self._sql.reading(lambda session: read(session, self._sql.dialect, *args, **named))
@@ -162,7 +162,7 @@ class Catalogue:
             return listed_row(found[0]), "question"
         # A run that failed may not have reached all its tools, so one with further tools comes second.
         found = await latest(
-            [Label("tool", tool) for tool in tools[:MAX_COMPARED_TOOLS]], LAST_GOOD_CANDIDATES
+            [Label("tool", tool) for tool in tools[:_MAX_COMPARED_TOOLS]], _LAST_GOOD_CANDIDATES
         )
         same = [each for each in found if set(summary_of(each).unit.tools) == set(tools)]
         if tools and found:

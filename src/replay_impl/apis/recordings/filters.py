@@ -15,7 +15,7 @@ from replay_impl.neutral.indexing._scores import number_as_text
 Unit = Literal["run", "recording"]
 SortBy = Literal["time", "cost", "duration"]
 Order = Literal["desc", "asc"]
-GROUPED_FIELDS = ("name", "model", "user", "status")
+_GROUPED_FIELDS = ("name", "model", "user", "status")
 
 
 def filter_of(
@@ -69,7 +69,7 @@ def _score_choices(scores: Sequence[str]) -> list[tuple[str, list[str]]]:
 
 def kind_named(name: str) -> str:
     """What `group_by` names, as the index calls it."""
-    return name if name in GROUPED_FIELDS else ATTRIBUTE + kept_name(name.removeprefix("attribute."))
+    return name if name in _GROUPED_FIELDS else ATTRIBUTE + kept_name(name.removeprefix("attribute."))
 
 
 def page_of(sort: SortBy, order: Order, limit: int, after: Position | None) -> Page:

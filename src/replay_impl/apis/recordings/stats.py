@@ -14,14 +14,14 @@ from replay_impl.ledger.index._sums import ModelSums, Sums, sums_of
 from replay_impl.ledger.index.model import Filter
 from replay_impl.ledger.sql.session import Session
 
-MAX_GROUPS = 1000
-MAX_SERIES_GROUPS = 10
-MAX_BUCKETS = 2000
+_MAX_GROUPS = 1000
+_MAX_SERIES_GROUPS = 10
+_MAX_BUCKETS = 2000
 
 
 class Groups(NamedTuple):
     sums: dict[str | None, Sums]
-    """With one more than `MAX_GROUPS`, if there are that many."""
+    """With one more than `_MAX_GROUPS`, if there are that many."""
     by_time: dict[str | None, dict[int, Sums]]
 
 
@@ -51,10 +51,10 @@ def stats_of(
 
 
 def read_groups(session: Session, dialect: str, wanted: Filter, kind: str, with_times: bool) -> Groups:
-    found = sums_of(session, dialect, wanted, kind, limit=MAX_GROUPS + 1, keeps_modelless=True)
+    found = sums_of(session, dialect, wanted, kind, limit=_MAX_GROUPS + 1, keeps_modelless=True)
     groups = Groups({value: sums for (value,), sums in found.items()}, {})
     if with_times:
-        first = list(groups.sums)[:MAX_SERIES_GROUPS]
+        first = list(groups.sums)[:_MAX_SERIES_GROUPS]
         groups.by_time.update({value: {} for value in first})
         found = sums_of(session, dialect, wanted, kind, by_time=True, among=first, keeps_modelless=True)
         for (value, time), sums in found.items():
@@ -63,9 +63,9 @@ def read_groups(session: Session, dialect: str, wanted: Filter, kind: str, with_
 
 
 def add_groups(stats: wire.RecordingStats, groups: Groups) -> None:
-    shown = list(groups.sums.items())[:MAX_GROUPS]
+    shown = list(groups.sums.items())[:_MAX_GROUPS]
     stats["groups"] = [{"value": value, **added([sums])} for value, sums in shown]
-    stats["groups_cut"] = len(groups.sums) > MAX_GROUPS
+    stats["groups_cut"] = len(groups.sums) > _MAX_GROUPS
 
 
 def series_of(
@@ -76,7 +76,7 @@ def series_of(
         value: in_buckets(own, interval, zone) for value, own in (groups.by_time if groups else {}).items()
     }
     series = []
-    for start in sorted(buckets)[-MAX_BUCKETS:]:
+    for start in sorted(buckets)[-_MAX_BUCKETS:]:
         bucket = cast("wire.RecordingBucket", {"start": clock.format_time(start), **added(buckets[start])})
         if groups:
             bucket["groups"] = [

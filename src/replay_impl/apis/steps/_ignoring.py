@@ -6,8 +6,8 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from replay_impl.base._volatile import VOLATILE
 from replay_impl.base.problems import invalid_parameter
-from replay_impl.base.volatile import VOLATILE
 
 IGNORED = "…"
 """One character, so that no pattern makes a text longer."""

@@ -1,10 +1,9 @@
-"""A row as a step of the API."""
+"""A row as a step of the API, with the arithmetic of its estimate."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from replay_contracts import wire
-from replay_impl.apis.steps._costs import estimate_of, unpriced_reason, usage_of
 from replay_impl.apis.steps.content import content_of
 from replay_impl.apis.steps.tree import Node
 from replay_impl.base import clock
@@ -12,12 +11,50 @@ from replay_impl.base.typed_json import maybe, without_none
 from replay_impl.neutral import facts
 from replay_impl.neutral.prices import Prices
 from replay_impl.neutral.rows import Row
+from replay_impl.neutral.spend import usage_of_call
 from replay_impl.neutral.texts import texts_of
 
 PREVIEW_CHARACTERS = 160
 ERROR_CHARACTERS = 1000
 # Many steps may repeat one name, such as their agent's.
 _NAME_CHARACTERS = 1000
+
+
+def _usage_of(row: Row) -> tuple[facts.Usage, int] | None:
+    """What the row was charged for, and when."""
+    call, answer = row.opening, row.closing
+    if row.ended and isinstance(call, facts.CallBegan) and isinstance(answer, facts.CallEnded):
+        return usage_of_call(call, answer), row.ended.place.time
+    if row.charged and isinstance(row.charged.fact, facts.Usage):
+        return row.charged.fact, row.charged.place.time
+    return None
+
+
+def _unpriced_reason(row: Row, prices: Prices) -> str | None:
+    charged = _usage_of(row) if row.spend.unpriced_calls else None
+    explained = prices.explain(*charged) if charged else None
+    return explained if isinstance(explained, str) else None
+
+
+def _estimate_of(row: Row, prices: Prices) -> wire.StepEstimate | None:
+    charged = _usage_of(row) if row.spend.estimate is not None else None
+    explained = prices.explain(*charged) if charged else None
+    if explained is None or isinstance(explained, str):
+        return None
+    lines: list[wire.StepEstimateLine] = [
+        {
+            "what": line.unit.replace("_", " "),
+            "count": line.amount,
+            "price_usd": line.price,
+            "per": line.per,
+            "usd": line.usd,
+        }
+        for line in reversed(explained.lines)
+    ]
+    return {
+        "source": explained.source,
+        "lines": sorted(lines, key=lambda line: line["what"].startswith("output")),
+    }
 
 
 def _shortened(text: str, length: int) -> str:
@@ -74,7 +111,7 @@ def _approval(fact: facts.Approval) -> wire.StepApproval:
 def step_of(node: Node, *, with_content: bool, prices: Prices | None = None) -> wire.Step:
     """With `prices`, it explains its estimate, or why it has none."""
     row, closing = node.row, node.row.closing
-    usage, _ = usage_of(row) or (facts.NO_USAGE, 0)
+    usage, _ = _usage_of(row) or (facts.NO_USAGE, 0)
     provider, model = row.provider_and_model
     started, inferred, error = row.true_start, row.inferred, row.error
     if started != row.began.place.time and "start" not in inferred:
@@ -102,7 +139,7 @@ def step_of(node: Node, *, with_content: bool, prices: Prices | None = None) -> 
         "cache_write_tokens": maybe(usage.cache_write_tokens),
         "reasoning_tokens": maybe(usage.reasoning_tokens),
         "first_token_ms": maybe(closing.first_token_ms if isinstance(closing, facts.CallEnded) else None),
-        "unpriced_reason": maybe(unpriced_reason(row, prices) if prices else None),
+        "unpriced_reason": maybe(_unpriced_reason(row, prices) if prices else None),
         "cost_usd": maybe(row.spend.cost_usd),
         "estimated_cost_usd": maybe(row.spend.estimated_cost_usd),
         "preview": maybe(_preview(row)),
@@ -115,7 +152,7 @@ def step_of(node: Node, *, with_content: bool, prices: Prices | None = None) -> 
     }
     step = without_none(step)
     step["parent"] = row.parent
-    estimate = estimate_of(row, prices) if prices and with_content else None
+    estimate = _estimate_of(row, prices) if prices and with_content else None
     if estimate:
         step["content"]["estimate"] = estimate
     return step

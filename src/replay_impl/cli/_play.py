@@ -11,8 +11,6 @@ from replay_impl.base.problems import SetupError
 from replay_impl.cli._flags import Place, Url
 from replay_impl.cli.options import DatabaseUrl, DataDir, OptionalTenant
 
-__all__ = ["add_play"]
-
 
 class _Pace(StrEnum):
     instant = "instant"
