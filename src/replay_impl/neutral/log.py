@@ -103,9 +103,11 @@ def _is_same(old: PlacedFact, new: PlacedFact) -> bool:
     return old.fact is new.fact or repr(old.fact) == repr(new.fact)
 
 
-def facts_of(translation: Translation, records: Iterable[Record]) -> list[PlacedFact]:
+def facts_of(
+    translation: Translation, records: Iterable[Record], *, tolerant: bool = False
+) -> list[PlacedFact]:
     """Everything that these records say, from the first of a stream on."""
-    log = FactLog(translation)
+    log = FactLog(translation, tolerant=tolerant)
     for record in records:
         log.take(record)
     log.settle()

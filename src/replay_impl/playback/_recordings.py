@@ -10,7 +10,7 @@ from replay_impl import apis
 from replay_impl.base.problems import SetupError
 from replay_impl.ledger import Record, StreamKey, archive
 from replay_impl.neutral import facts
-from replay_impl.neutral.log import FactLog
+from replay_impl.neutral.log import facts_of
 from replay_impl.neutral.outline import Outline
 from replay_impl.neutral.rows import Row
 from replay_impl.neutral.translation import Translation
@@ -90,12 +90,9 @@ def _translated(key: StreamKey, records: list[Record]) -> PlayedRecording:
     translation = _translation_of(key.api)
     if translation is None:
         return PlayedRecording(key, records, [], [])
-    log, outline = FactLog(translation(), tolerant=True), Outline()
-    for record in records:
-        log.take(record)
-    log.settle()
-    outline.follow(log.facts, horizon=len(log.facts))
-    return PlayedRecording(key, records, log.facts, outline.rows)
+    told, outline = facts_of(translation(), records, tolerant=True), Outline()
+    outline.follow(told, horizon=len(told))
+    return PlayedRecording(key, records, told, outline.rows)
 
 
 @cache

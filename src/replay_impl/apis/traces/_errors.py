@@ -1,10 +1,10 @@
-"""Why a span failed."""
+"""Why a span failed, or why its exception was no error."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from replay_contracts import wire
-from replay_impl.apis.traces.attributes import NO_FIELDS
+from replay_impl.apis.traces.attributes import NO_FIELDS, Fields, plain_members
 from replay_impl.apis.traces.reading import Reading, SpanContent
 from replay_impl.base._tuples import unpacks_to
 
@@ -21,6 +21,14 @@ _STATUS_OF_TYPE = {
     "InternalServerError": 500,
     "OverloadedError": 529,
 }
+LEVEL, LEVEL_MESSAGE = ("langfuse.observation.level", "langfuse.observation.status_message")
+# Frameworks raise these to wait for a person or to pass control on, and instrumentations see an error.
+_CONTROL_FLOW = re.compile(
+    r"\(?(?:[\w.]{0,100}\.)?"
+    r"(?:(?P<pause>(?:Graph|Node)?Interrupt|InterruptException|ApprovalRequired|CallDeferred"
+    r"|WaitingForEvent|HumanFeedbackPending)"
+    r"|ParentCommand|GraphBubbleUp)(?:[(:]|$)"
+)
 
 
 @unpacks_to(2)
@@ -52,3 +60,20 @@ def _http_status(content: SpanContent, message: str, error_type: str) -> int | N
         return stated
     found = _STATUS_IN_MESSAGE.search(message, 0, 300)
     return int(found[1]) if found else _STATUS_OF_TYPE.get(error_type.rpartition(".")[2])
+
+
+def control_flow(span: wire.OtlpSpan, attributes: Fields) -> Literal["pause", "jump"] | None:
+    """What a span that seems to have failed really did, if its exception was no error."""
+    events = [event for event in span.get("events", ()) if event["name"] == EXCEPTION_EVENT]
+    raised = Fields(plain_members(events[-1].get("attributes", ())) if events else None)
+    for text in (
+        raised.text("exception.type"),
+        span.get("status", {}).get("message"),
+        attributes.text(LEVEL_MESSAGE),
+    ):
+        found = _CONTROL_FLOW.match(text or "")
+        if found:
+            return "pause" if found["pause"] else "jump"
+        if text and "\n\nGraphInterrupt: " in text:  # In Node, what it waits for comes before its name.
+            return "pause"
+    return None

@@ -1,5 +1,8 @@
 """Judgements that senders record in a trace."""
 
+import re
+from functools import lru_cache
+
 from replay_impl.apis.traces.attributes import Fields
 from replay_impl.apis.traces.reading import Occurrence
 from replay_impl.neutral.facts import Score, present
@@ -12,6 +15,21 @@ _OPENINFERENCE_NAMES = {
     "label": "score.label",
     "explanation": "explanation",
 }
+_KIND_KEYS = ("openinference.span.kind", "langfuse.observation.type", "lmnr.span.type", "mlflow.spanType")
+SCORE_MARKS = ("gen_ai.evaluation.name", *_KIND_KEYS)
+_SCORE_NAME = re.compile(r"feedback|evaluat|(?<![a-z])(eval|score|rating|thumbs)", re.IGNORECASE)
+
+
+def is_score(name: str, attributes: Fields) -> bool:
+    """Whether a span judges the run, by its kind or else by its name."""
+    if SCORE_MARKS[0] in attributes.values or "evaluator" in (attributes.text(*_KIND_KEYS) or "").lower():
+        return True
+    return _is_named_as_score(name[:200])
+
+
+@lru_cache(maxsize=1024)
+def _is_named_as_score(name: str) -> bool:
+    return _SCORE_NAME.search(name) is not None
 
 
 def score_of(event: Occurrence) -> Score | None:

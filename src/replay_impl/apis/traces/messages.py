@@ -97,7 +97,7 @@ def read_messages(given: Any, default_role: str, repeats: Repeats | None = None)
         return []
     value = repeats.parsed(given) if repeats else parsed(given)
     items = value if isinstance(value, list) else [value]
-    messages = listed_messages(items, repeats)
+    messages = _listed_messages(items, repeats)
     if messages is not None:
         return messages
     # A model's answer that happens to be JSON is still its text.
@@ -105,13 +105,13 @@ def read_messages(given: Any, default_role: str, repeats: Repeats | None = None)
     return _read_message(Fields({"content": content}), default_role)
 
 
-def listed_messages(items: list[Any], repeats: Repeats | None = None) -> list[Message] | None:
+def _listed_messages(items: list[Any], repeats: Repeats | None = None) -> list[Message] | None:
     """None unless they are all messages. The Responses API has items of many other types among them."""
     messages: list[Message] = []
     has_any = False
     for item in items:
         if isinstance(item, list):
-            own = listed_messages(item, repeats) if item else []
+            own = _listed_messages(item, repeats) if item else []
         else:
             own = repeats.of_value(_read_item, item) if repeats else _read_item(item)
         if own is None and not Fields(item).text("type"):

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 from replay_contracts import wire
 from replay_impl.apis.traces._errors import EXCEPTION_EVENT as EXCEPTION_EVENT
 from replay_impl.apis.traces._errors import Error as Error
-from replay_impl.apis.traces._errors import error_of
-from replay_impl.apis.traces._marks import control_flow, is_score
+from replay_impl.apis.traces._errors import control_flow, error_of
 from replay_impl.apis.traces._repeats import Repeats
-from replay_impl.apis.traces._scores import SCORE_EVENT, scores_in
+from replay_impl.apis.traces._scores import SCORE_EVENT, is_score, scores_in
 from replay_impl.apis.traces._stored import SpanParts, parts_of_span
 from replay_impl.apis.traces.attributes import Fields, plain, plain_members
 from replay_impl.apis.traces.conventions import genai, read_span
@@ -26,7 +25,7 @@ from replay_impl.apis.traces.summary import (
 from replay_impl.base import jsontext
 from replay_impl.neutral.facts import Place, present
 
-FIRST_TOKEN_EVENTS = ("First Token Stream Event", "new_token", "gen_ai.content.completion.chunk")
+_FIRST_TOKEN_EVENTS = ("First Token Stream Event", "new_token", "gen_ai.content.completion.chunk")
 ROLE_ORDER = (*genai.MESSAGE_EVENTS, genai.CHOICE_EVENT)
 
 
@@ -213,7 +212,7 @@ def note_data(moment: Moment) -> dict[str, Any]:
 
 
 def _first_token_ms(reading: Reading, moments: list[Moment], start: int) -> float | None:
-    times = [moment.time for moment in moments if moment.occurrence.name in FIRST_TOKEN_EVENTS]
+    times = [moment.time for moment in moments if moment.occurrence.name in _FIRST_TOKEN_EVENTS]
     if reading.first_token_at:
         times.append(reading.first_token_at * 1000)
     return (min(times) - start) / 1e6 if times and min(times) >= start else None

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, assert_never, cast
 
 from replay_contracts import wire
-from replay_impl.apis.traces._marks import LEVEL, LEVEL_MESSAGE, SCORE_MARKS, control_flow, is_score
+from replay_impl.apis.traces._errors import LEVEL, LEVEL_MESSAGE, control_flow
+from replay_impl.apis.traces._scores import SCORE_MARKS, is_score
 from replay_impl.apis.traces.attributes import Fields, decoded, plain
 from replay_impl.base._tuples import unpacks_to
 from replay_impl.ledger import Listing
@@ -67,7 +68,7 @@ USER_KEYS = (
 NAME_KEYS = ("langfuse.trace.name", "gen_ai.agent.name", "agent_name", "ai.telemetry.functionId")
 OBJECT_KEYS = ("metadata", "llm.invocation_parameters")
 # Langfuse leaves out the spans of other libraries, and marks its own topmost one.
-ROOT_MARKS = ("langfuse.internal.is_app_root", "langfuse.internal.as_root")
+_ROOT_MARKS = ("langfuse.internal.is_app_root", "langfuse.internal.as_root")
 # The listing's attribute for a trace with no root that is taken as over. No event tells of it.
 IDLE = "idle"
 
@@ -77,7 +78,7 @@ _READ_KEYS = frozenset(
         *USER_KEYS,
         *NAME_KEYS,
         *OBJECT_KEYS,
-        *ROOT_MARKS,
+        *_ROOT_MARKS,
         *SCORE_MARKS,
         LEVEL,
         LEVEL_MESSAGE,
@@ -106,7 +107,7 @@ class Heading(NamedTuple):
     name: str
 
 
-class LastWord(NamedTuple):
+class _LastWord(NamedTuple):
     """One trace may hold many turns, each with a span that could be its root. The latest gives the status."""
 
     rank: int
@@ -122,7 +123,7 @@ class Summary(NamedTuple):
     """In nanoseconds, or `NO_TIME`."""
     conversation: Claim | None
     user: Claim | None
-    last_word: LastWord | None = None
+    last_word: _LastWord | None = None
 
     @property
     def status(self) -> TraceStatus:
@@ -149,7 +150,7 @@ def summary_of_listing(listing: Listing) -> Summary:
         started=attributes["started"],
         conversation=Claim._make(conversation) if conversation else None,
         user=Claim._make(user) if user else None,
-        last_word=LastWord._make(last_word) if last_word else None,
+        last_word=_LastWord._make(last_word) if last_word else None,
     )
 
 
@@ -218,15 +219,15 @@ def root_rank(span: wire.OtlpSpan, attributes: Fields | None = None) -> int | No
     """None for a span whose end does not end its trace. Pass its attributes where they are at hand."""
     if span.get("parentSpanId") is None:
         return ROOT
-    is_marked = (_fields({}, span) if attributes is None else attributes).raw(*ROOT_MARKS) in (True, "true")
+    is_marked = (_fields({}, span) if attributes is None else attributes).raw(*_ROOT_MARKS) in (True, "true")
     return ENTRY_SPAN if is_marked or span.get("flags", 0) & PARENT_IS_REMOTE else None
 
 
-def _claims_of_span(span: wire.OtlpSpan, fields: Fields, time: int) -> tuple[Heading, LastWord]:
+def _claims_of_span(span: wire.OtlpSpan, fields: Fields, time: int) -> tuple[Heading, _LastWord]:
     rank, ended_before = root_rank(span, fields), -int(span["endTimeUnixNano"])
     seems_failed = has_error_status(span) or fields.values.get(LEVEL) == "ERROR"
     status: TraceStatus = "failed" if seems_failed and not control_flow(span, fields) else "completed"
-    last_word = LastWord(
+    last_word = _LastWord(
         ANY_EVENT if rank is None else rank, is_score(span["name"], fields), ended_before, status
     )
     if rank is None:

@@ -3,7 +3,7 @@
 from replay_contracts import wire
 from replay_impl.ledger import Record
 from replay_impl.neutral import facts
-from replay_impl.neutral.log import FactLog
+from replay_impl.neutral.log import facts_of
 from replay_impl.neutral.texts import as_text
 from replay_impl.neutral.translation import Translation
 
@@ -13,13 +13,9 @@ MAX_BYTES = 8_000_000
 
 def draft_of(translation: Translation, records: list[Record]) -> wire.CallDraft:
     """Of the call that the first record begins."""
-    log = FactLog(translation, tolerant=True)
-    for record in records:
-        log.take(record)
-    log.settle()
     draft: wire.CallDraft = {"arguments": None, "answer": None}
     key = None
-    for place, fact in log.facts:
+    for place, fact in facts_of(translation, records, tolerant=True):
         if isinstance(fact, facts.CallBegan) and place.sequence == records[0].sequence:
             key = fact.key
             if fact.kind == "tool":

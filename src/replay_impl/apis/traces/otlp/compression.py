@@ -13,8 +13,6 @@ else:
 ENCODINGS = ("identity", "gzip", "x-gzip", "deflate", "zstd")
 GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 MAX_MEMBERS = 100
-# Deflate cannot shrink anything further.
-MAX_RATIO = 1032
 # A frame names the window that its reader must hold. This allows 32 MiB, four times what HTTP does.
 _ZSTD_OPTIONS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 25}
 

@@ -29,18 +29,6 @@ def mask_part(mask: Mask, part: Any) -> None:
             part[name] = _masked_field(mask, field)
 
 
-def mask_span(mask: Mask, span: wire.OtlpSpan) -> None:
-    mask_part(mask, span)
-
-
-def mask_log_record(mask: Mask, record: wire.OtlpLogRecord) -> None:
-    mask_part(mask, record)
-
-
-def mask_attributes(mask: Mask, owner: wire.OtlpAttributed) -> None:
-    _mask_members(mask, owner.get("attributes", []))
-
-
 def _masked_field(mask: Mask, field: Any) -> Any:
     if isinstance(field, str):
         return mask.text(field)
