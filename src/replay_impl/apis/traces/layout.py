@@ -58,6 +58,7 @@ class Layout:
         """Of a trace with several turns, that of the latest."""
         for node in nodes:
             self._enter(node)
+            node.children.clear()  # Without cycles, a trace is freed at once and not by the collector.
         for node in sorted(filter(_is_model_call, nodes), key=lambda node: (node.span.start, node.span.id)):
             self._enter_results(node)
 

@@ -79,7 +79,7 @@ class StreamContents:
         self._tally = Tally(pricing)
         self._outline = RunOutline(pricing)
         self._texts = PassageFold()
-        self._texts.changed = dict.fromkeys(self._bundle_of)
+        self._texts.changed |= dict.fromkeys(self._bundle_of)
         self.summaries.become({})
         self.steps.become({})
         self.scores.become({})

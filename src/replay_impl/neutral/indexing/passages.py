@@ -64,7 +64,7 @@ class PassageFold(Fold):
                     passage = passage_of(rank, part, text.sequence, text.kind, piece)
                     if passage.key not in self.passages:
                         self._put(passage)
-                        self.journal.on_undo(partial(self._drop, passage))
+                        self.journal.on_undo(partial(_drop, self.passages, self.changed, passage.key))
 
     def _unseen(self, part: int, is_error: bool, text: str) -> list[str]:
         """The stretches of the text between the long paragraphs that the run has had already."""
@@ -105,7 +105,7 @@ class PassageFold(Fold):
         A thread is named after its first message, whose words must not find every later run.
         """
         if part in self._headings:
-            self._drop(self._headings.pop(part))
+            _drop(self.passages, self.changed, self._headings.pop(part).key)
         if unit:
             names = dict.fromkeys(
                 [stream_id, unit.run, unit.name if part == 1 else None, *unit.models, *other_ids]
@@ -118,6 +118,8 @@ class PassageFold(Fold):
         self.passages[passage.key] = passage
         self.changed[passage.key] = None
 
-    def _drop(self, passage: Passage) -> None:
-        self.passages.pop(passage.key, None)
-        self.changed[passage.key] = None
+
+def _drop(passages: dict[int, Passage], changed: dict[int, None], key: int) -> None:
+    """No method, since a journal that referred to its fold would leave both to the garbage collector."""
+    passages.pop(key, None)
+    changed[key] = None
