@@ -1,7 +1,6 @@
 """Judgements that senders record in a trace."""
 
 import re
-from functools import lru_cache
 
 from replay_impl.apis.traces.attributes import Fields
 from replay_impl.apis.traces.reading import Occurrence
@@ -24,12 +23,7 @@ def is_score(name: str, attributes: Fields) -> bool:
     """Whether a span judges the run, by its kind or else by its name."""
     if SCORE_MARKS[0] in attributes.values or "evaluator" in (attributes.text(*_KIND_KEYS) or "").lower():
         return True
-    return _is_named_as_score(name[:200])
-
-
-@lru_cache(maxsize=1024)
-def _is_named_as_score(name: str) -> bool:
-    return _SCORE_NAME.search(name) is not None
+    return _SCORE_NAME.search(name[:200]) is not None
 
 
 def score_of(event: Occurrence) -> Score | None:
