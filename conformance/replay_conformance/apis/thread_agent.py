@@ -47,7 +47,7 @@ async def agent_input(probe: Probe) -> None:
     await ask(probe, name, "second", "Say goodbye.", context=context)
     answer = await probe.call(EVENTS, thread_id=name, runId="second", protocol="ag-ui", reading=Reading())
     events = answer.expect(200).events
-    stored = events[0].get("input", {}) if events else {}
+    stored: Any = events[0].get("input", {}) if events else {}
     same([message["content"] for message in stored.get("messages", ())], ["Say goodbye."], "input.messages")
     same(stored.get("context"), context, "input.context")
     declared: wire.RecordedInput = stored
