@@ -40,7 +40,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Place:
+class SourceFlags:
     tenant: OptionalTenant = None
     data_dir: DataDir = None
     database_url: DatabaseUrl = None

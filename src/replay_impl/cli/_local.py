@@ -17,7 +17,7 @@ from replay_impl.apis.recordings.api import open_catalogue
 from replay_impl.apis.recordings.catalogue import AWAITED_STREAMS, Catalogue
 from replay_impl.assembly import create_services
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER, SCOPES, Principal
-from replay_impl.cli._source import Question, Source
+from replay_impl.cli._source import RouteRequest, Source
 from replay_impl.cli.terminal import remark
 from replay_impl.neutral.cache import TranslationCache
 from replay_impl.registry import TRANSLATIONS
@@ -54,7 +54,7 @@ class LocalSource(Source):
         self._catalogue = open_catalogue(services.ledger, services.settings)
         self._handlers_of = cache(self._bind_handlers)
 
-    async def chunks(self, question: Question) -> AsyncGenerator[bytes, None]:
+    async def chunks(self, question: RouteRequest) -> AsyncGenerator[bytes, None]:
         if self._catalogue and question.operation.api in INDEXED_APIS and "cursor" not in question.query:
             await catch_up(self._catalogue, self._principal.tenant)
         unread: list[Message] = [{"type": "http.request", "body": question.body or b""}]
@@ -82,7 +82,7 @@ class LocalSource(Source):
         for chunk in chunks:
             yield chunk
 
-    def _route(self, question: Question) -> ASGIApp:
+    def _route(self, question: RouteRequest) -> ASGIApp:
         """A server's stages after its guard."""
         operation = question.operation
         dispatch = pipeline.dispatch(self._services, self._handlers_of(operation.api))

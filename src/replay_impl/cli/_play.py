@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 from replay_impl.base.problems import SetupError
-from replay_impl.cli._flags import Place, Url
+from replay_impl.cli._flags import SourceFlags, Url
 from replay_impl.cli.options import DatabaseUrl, DataDir, OptionalTenant
 
 
@@ -100,7 +100,7 @@ def _play(
         raise SetupError("Put the command to run after --, or pass --check or --serve.")
     if json_file and not json_file.parent.is_dir():
         raise SetupError(f"There is no folder {json_file.parent} to write {json_file.name} in.")
-    place = Place(tenant, data_dir, database_url, url)
+    place = SourceFlags(tenant, data_dir, database_url, url)
     options = PlayOptions(
         command=command,
         check=check,

@@ -12,7 +12,7 @@ from typing import Any
 
 from replay_contracts.names import Api
 from replay_impl.base.problems import Problem, SetupError, brief
-from replay_impl.cli._flags import Place
+from replay_impl.cli._flags import SourceFlags
 from replay_impl.cli.terminal import count, printable, say
 from replay_impl.playback import _report as report
 from replay_impl.playback._command import run_command, wait_for_interrupt
@@ -43,7 +43,7 @@ class PlayOptions:
     json_file: Path | None
 
 
-def run_play(place: Place, given: Sequence[str], conversation: str | None, options: PlayOptions) -> int:
+def run_play(place: SourceFlags, given: Sequence[str], conversation: str | None, options: PlayOptions) -> int:
     """Returns the exit code."""
     try:
         return _play_recordings(place.settings(), _find_recordings(place, given, conversation), options)
@@ -52,7 +52,9 @@ def run_play(place: Place, given: Sequence[str], conversation: str | None, optio
         raise
 
 
-def _find_recordings(place: Place, given: Sequence[str], conversation: str | None) -> list[PlayedRecording]:
+def _find_recordings(
+    place: SourceFlags, given: Sequence[str], conversation: str | None
+) -> list[PlayedRecording]:
     """With files or names, a conversation selects among them. Without, it is looked up."""
     names = [name for name in given if _is_stored(name)]
     found = [each for name in given if name not in names for each in read_file(Path(name))]
@@ -74,7 +76,7 @@ def _is_stored(name: str) -> bool:
     )
 
 
-async def _export(place: Place, names: Sequence[str], conversation: str | None) -> list[bytes]:
+async def _export(place: SourceFlags, names: Sequence[str], conversation: str | None) -> list[bytes]:
     if names and not place.server_url():
         return await _export_from_ledger(place, names)
     from replay_impl.cli._source import open_source
@@ -86,7 +88,7 @@ async def _export(place: Place, names: Sequence[str], conversation: str | None) 
         return [chunk for name in names async for chunk in source.export(name)]
 
 
-async def _export_from_ledger(place: Place, names: Sequence[str]) -> list[bytes]:
+async def _export_from_ledger(place: SourceFlags, names: Sequence[str]) -> list[bytes]:
     """A local source would load the whole server, and a play must start quickly."""
     from replay_impl.apis.ledger.opening import configured_ledger
     from replay_impl.cli.streams import Selection

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from replay_impl.base.problems import SetupError
-from replay_impl.cli._flags import AsJson, Filters, Limit, ListForm, Place, Recording, with_flag_groups
+from replay_impl.cli._flags import AsJson, Filters, Limit, ListForm, Recording, SourceFlags, with_flag_groups
 from replay_impl.cli.search import Sort
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class SoughtKind(StrEnum):
     error = "error"
 
 
-def _with_source(place: Place, work: "Callable[[Source], Awaitable[None]]") -> None:
+def _with_source(place: SourceFlags, work: "Callable[[Source], Awaitable[None]]") -> None:
     import asyncio
 
     from replay_impl.cli._source import open_source
@@ -49,7 +49,7 @@ def show(
     step: Annotated[int | None, typer.Option(min=0, help="Print this step in full, and no other.")] = None,
     run: Run = None,
     as_json: AsJson = False,
-    place: Place,
+    place: SourceFlags,
 ) -> None:
     """Print a recording's tree of steps and the step that made it fail, or one step in full."""
     from replay_impl.cli._outline import print_outline, print_step
@@ -69,7 +69,7 @@ def stats(
         str | None, typer.Option(help="An attribute, such as release; or name, model, user or status.")
     ] = None,
     form: ListForm,
-    place: Place,
+    place: SourceFlags,
 ) -> None:
     """Sum up runs, failures, tokens, cost and time."""
     from replay_impl.cli._answers import print_stats
@@ -85,7 +85,7 @@ def failures(
     filters: Filters,
     limit: Annotated[int, typer.Option(min=1, max=200, help="The most failures.")] = 50,
     form: ListForm,
-    place: Place,
+    place: SourceFlags,
 ) -> None:
     """Group failed runs by their cause, commonest first."""
     from replay_impl.cli._answers import print_failures
@@ -106,7 +106,7 @@ def steps(
     sort: Annotated[Sort, typer.Option(help="What comes first: the latest or the highest.")] = Sort.time,
     limit: Limit = 50,
     form: ListForm,
-    place: Place,
+    place: SourceFlags,
 ) -> None:
     """Find steps across runs. The filters of `replay search` choose the runs."""
     from replay_impl.cli._answers import print_steps
@@ -130,7 +130,7 @@ def score(
     step: Annotated[int | None, typer.Option(min=0, help="The step that it is about.")] = None,
     run: Annotated[str | None, typer.Option(help="The run of a thread that it is about.")] = None,
     form: ListForm,
-    place: Place,
+    place: SourceFlags,
 ) -> None:
     """Score a recording, or with no NAME list its scores."""
     from replay_impl.cli._answers import print_scores
@@ -147,7 +147,7 @@ def score(
 
 @app.command()
 @with_flag_groups
-def mcp(*, place: Place) -> None:
+def mcp(*, place: SourceFlags) -> None:
     """Let a coding agent read recordings: an MCP server on standard input and output."""
     if not find_spec("mcp"):
         raise SetupError("`replay mcp` needs the extra: pip install 'replay-impl[mcp]'")

@@ -18,7 +18,7 @@ from replay_impl.base.problems import Problem, SetupError, brief
 from replay_impl.base.proxies import proxy_for
 from replay_impl.base.sse import SseParser
 from replay_impl.cli._output import print_lines, write_chunks
-from replay_impl.cli._source import Question, Source, ids_of
+from replay_impl.cli._source import RouteRequest, Source, ids_of
 
 TIMEOUT = aiohttp.ClientTimeout(sock_connect=10, sock_read=120)
 PATIENCE_SECONDS = 60
@@ -54,12 +54,12 @@ class RemoteSource(Source):
         self._session = session
         self._url = url
 
-    async def chunks(self, question: Question) -> AsyncGenerator[bytes, None]:
+    async def chunks(self, question: RouteRequest) -> AsyncGenerator[bytes, None]:
         async with self._response(question) as response:
             async for chunk in response.content.iter_any():
                 yield chunk
 
-    async def answer(self, question: Question) -> Any:
+    async def answer(self, question: RouteRequest) -> Any:
         try:
             answer = await super().answer(question)
         except ValueError:
@@ -79,7 +79,7 @@ class RemoteSource(Source):
         last = (await self.ask("getStream", **ids_of(name)))["last_sequence"]
         deadline = None
         while follow or after < last:
-            question = Question.to("getStreamEvents", **ids_of(name), stream=True, after_sequence=after)
+            question = RouteRequest.to("getStreamEvents", **ids_of(name), stream=True, after_sequence=after)
             parser, before = SseParser(MAX_EVENT_BYTES), after
             try:
                 async with self._response(question) as response:
@@ -101,7 +101,7 @@ class RemoteSource(Source):
                 await asyncio.sleep(RECONNECT_SECONDS)
 
     @asynccontextmanager
-    async def _response(self, question: Question) -> AsyncIterator[aiohttp.ClientResponse]:
+    async def _response(self, question: RouteRequest) -> AsyncIterator[aiohttp.ClientResponse]:
         """A busy server is asked again when it says, for a while."""
         path = question.operation.path.format_map(
             {name: _segment(each) for name, each in question.ids.items()}
@@ -124,7 +124,7 @@ class RemoteSource(Source):
         except (aiohttp.ClientError, TimeoutError) as error:
             raise ServerAway(f"No answer from {self._url}: {_cause(error)}.") from None
 
-    async def _refusal(self, response: aiohttp.ClientResponse, question: Question) -> Exception:
+    async def _refusal(self, response: aiohttp.ClientResponse, question: RouteRequest) -> Exception:
         status = f"{response.status} {response.reason}"
         if location := response.headers.get("Location"):
             return self._not_replay(f"it redirects to {brief(location, 200)}")
@@ -147,7 +147,7 @@ class RemoteSource(Source):
             return ServerAway(detail)
         return Problem(response.status, code, detail)
 
-    async def _parameters_of(self, question: Question) -> set[str]:
+    async def _parameters_of(self, question: RouteRequest) -> set[str]:
         """As the server's own contract lists them."""
         contract = await self.ask("getContract")
         listed = contract["paths"][question.operation.path][question.operation.method.lower()]["parameters"]
@@ -164,7 +164,7 @@ class RemoteSource(Source):
         return SetupError(f"The server at {self._url} is older than this command: {evidence}. Upgrade it.")
 
 
-def _has_a_listed_field(answer: dict[str, Any], question: Question) -> bool:
+def _has_a_listed_field(answer: dict[str, Any], question: RouteRequest) -> bool:
     """Enough to tell another service's JSON. An older server's may lack some fields."""
     responses = question.operation.definition["responses"]
     success = responses[min(responses)]

@@ -12,14 +12,14 @@ from urllib.parse import urlencode
 
 from replay_contracts.documents import Operation, operations
 from replay_impl.base.problems import SetupError
-from replay_impl.cli._flags import Place
+from replay_impl.cli._flags import SourceFlags
 from replay_impl.cli.terminal import count, remark
 
 PAGE_ROWS = 500
 
 
 @dataclass(frozen=True)
-class Question:
+class RouteRequest:
     """A request to one of the contract's operations. `ids` are the values in its path."""
 
     operation: Operation
@@ -28,7 +28,7 @@ class Question:
     body: bytes | None = None
 
     @classmethod
-    def to(cls, operation_id: str, body: object = None, /, **parameters: Any) -> "Question":
+    def to(cls, operation_id: str, body: object = None, /, **parameters: Any) -> "RouteRequest":
         """A parameter that is None or an empty list is left out."""
         [operation] = [each for each in operations() if each.id == operation_id]
         ids = {name: str(parameters.pop(name)) for name in re.findall(r"\{(\w+)\}", operation.path)}
@@ -47,15 +47,15 @@ class Source(ABC):
     """A refusal raises `Problem`, and anything else that keeps the answer away raises `SetupError`."""
 
     @abstractmethod
-    def chunks(self, question: Question) -> AsyncGenerator[bytes, None]:
+    def chunks(self, question: RouteRequest) -> AsyncGenerator[bytes, None]:
         """The body of the answer."""
 
-    async def answer(self, question: Question) -> Any:
+    async def answer(self, question: RouteRequest) -> Any:
         return json.loads(b"".join([chunk async for chunk in self.chunks(question)]))
 
     async def ask(self, operation_id: str, body: object = None, /, **parameters: Any) -> Any:
         """The operation's JSON."""
-        return await self.answer(Question.to(operation_id, body, **parameters))
+        return await self.answer(RouteRequest.to(operation_id, body, **parameters))
 
     async def rows(
         self, operation_id: str, field: str, limit: int, /, **parameters: Any
@@ -84,11 +84,11 @@ class Source(ABC):
 
     async def export(self, name: str) -> AsyncIterator[bytes]:
         """The export of the recording API/ID. Several in a row are a valid export too."""
-        async for chunk in self.chunks(Question.to("exportStream", **ids_of(name))):
+        async for chunk in self.chunks(RouteRequest.to("exportStream", **ids_of(name))):
             yield chunk
 
 
-def open_source(place: Place) -> AbstractAsyncContextManager[Source]:
+def open_source(place: SourceFlags) -> AbstractAsyncContextManager[Source]:
     if url := place.server_url():
         from replay_impl.cli._remote import open_remote
 

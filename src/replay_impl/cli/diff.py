@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from replay_impl.cli._flags import AsJson, Place, with_flag_groups
+from replay_impl.cli._flags import AsJson, SourceFlags, with_flag_groups
 
 
 @with_flag_groups
@@ -15,7 +15,7 @@ def diff(
     run_a: Annotated[str | None, typer.Option(help="Only this run of the thread A.")] = None,
     run_b: Annotated[str | None, typer.Option(help="Only this run of the thread B.")] = None,
     as_json: AsJson = False,
-    place: Place,
+    place: SourceFlags,
     ignore: Annotated[
         list[str] | None,
         typer.Option(metavar="REGEX", help="Text that matches is no difference; may be repeated."),

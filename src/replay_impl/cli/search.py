@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from replay_impl.cli._flags import Filters, Limit, ListForm, Place, with_flag_groups
+from replay_impl.cli._flags import Filters, Limit, ListForm, SourceFlags, with_flag_groups
 from replay_impl.cli._flags import Status as Status
 
 
@@ -20,7 +20,7 @@ _SortBy = Annotated[Sort, typer.Option(help="What comes first: the latest or the
 
 @with_flag_groups
 def search(
-    *, filters: Filters, sort: _SortBy = Sort.time, limit: Limit = 50, form: ListForm, place: Place
+    *, filters: Filters, sort: _SortBy = Sort.time, limit: Limit = 50, form: ListForm, place: SourceFlags
 ) -> None:
     """Find recordings by the words in them."""
     import asyncio

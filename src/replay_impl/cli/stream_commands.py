@@ -8,7 +8,7 @@ import typer
 
 from replay_impl.auth.principal import LOCAL_TENANT
 from replay_impl.base.problems import SetupError
-from replay_impl.cli._flags import Place, Url
+from replay_impl.cli._flags import SourceFlags, Url
 from replay_impl.cli.options import (
     AnyApi,
     AnyTenant,
@@ -41,7 +41,7 @@ def export(
     """
     if url and (complete or not streams):
         raise SetupError("A server exports only named streams. Make a backup where its database is.")
-    if streams and not complete and (server := Place(tenant, data_dir, database_url, url).server_url()):
+    if streams and not complete and (server := SourceFlags(tenant, data_dir, database_url, url).server_url()):
         from replay_impl.cli._remote import export_from
 
         return export_from(server, tenant, [_with_api(name, api) for name in streams], output)
@@ -127,7 +127,7 @@ def tail(
     url: Url = None,
 ) -> None:
     """Print a stream's events as NDJSON, and then new ones as they come."""
-    if server := Place(tenant, data_dir, database_url, url).server_url():
+    if server := SourceFlags(tenant, data_dir, database_url, url).server_url():
         from replay_impl.cli._remote import tail_from
 
         return tail_from(server, tenant, "/".join(stream), after, follow)

@@ -10,7 +10,7 @@ from replay_contracts import playback_wire as wire
 from replay_impl.base import jsontext
 from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage, present
-from replay_impl.playback._dialect import Dialect, Rewrite, offered_tools, pieces
+from replay_impl.playback._dialect import ProviderDialect, Rewrite, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, embedding_items, flattened, object_at, objects_in
 from replay_impl.playback._script import Said, ScriptedCall
 
@@ -18,7 +18,7 @@ FINISH_REASONS = ("stop", "length", "tool_calls", "content_filter")
 TEXTS = ("reasoning_content", "content", "refusal")
 
 
-class ChatDialect(Dialect[wire.ChatRequest, wire.ChatAnswer]):
+class ChatDialect(ProviderDialect[wire.ChatRequest, wire.ChatAnswer]):
     provider = "openai"
     path = "/v1/chat/completions"
     request_schema = "ChatRequest"
@@ -122,7 +122,7 @@ def _deltas(message: Json) -> Iterator[Json]:
         yield {"annotations": message["annotations"]}
 
 
-class EmbeddingsDialect(Dialect[wire.EmbeddingsRequest, wire.EmbeddingsAnswer]):
+class EmbeddingsDialect(ProviderDialect[wire.EmbeddingsRequest, wire.EmbeddingsAnswer]):
     provider = "openai"
     path = "/v1/embeddings"
     request_schema = "EmbeddingsRequest"

@@ -41,7 +41,7 @@ class HttpReply(NamedTuple):
     headers: tuple[tuple[str, str], ...] = ()
 
 
-class Dialect(ABC, Generic[RequestT, AnswerT]):
+class ProviderDialect(ABC, Generic[RequestT, AnswerT]):
     """One play has one of each, so it may remember what it served."""
 
     provider: ClassVar[Provider]

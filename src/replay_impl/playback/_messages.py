@@ -10,7 +10,7 @@ from replay_impl.base import jsontext
 from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.texts import as_text, parsed_json
-from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces
+from replay_impl.playback._dialect import ProviderDialect, Rewrite, named_events, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, flattened, object_at, objects_in
 from replay_impl.playback._script import ScriptedCall
 
@@ -24,7 +24,7 @@ STOP_REASONS = {
 THINKING = ("thinking", "redacted_thinking")
 
 
-class MessagesDialect(Dialect[wire.MessagesRequest, wire.MessagesAnswer]):
+class MessagesDialect(ProviderDialect[wire.MessagesRequest, wire.MessagesAnswer]):
     provider = "anthropic"
     path = "/v1/messages"
     request_schema = "MessagesRequest"

@@ -11,9 +11,9 @@ from replay_impl.neutral.facts import as_written
 from replay_impl.playback._chat import ChatDialect, EmbeddingsDialect
 from replay_impl.playback._dialect import (
     EVENT_STREAM,
-    Dialect,
     HttpReply,
     Provider,
+    ProviderDialect,
     recorded_failure,
     refusal,
     status_of_failure,
@@ -29,7 +29,7 @@ from replay_impl.playback._responses import ResponsesDialect
 from replay_impl.playback._script import Script, ScriptedCall, tool_question
 from replay_impl.playback._tolerance import Bindings, Value
 
-DIALECTS: tuple[type[Dialect[Any, Any]], ...] = (
+DIALECTS: tuple[type[ProviderDialect[Any, Any]], ...] = (
     ChatDialect,
     ResponsesDialect,
     EmbeddingsDialect,
@@ -62,12 +62,12 @@ class Play:
         self._retries: dict[object, list[ScriptedCall]] = {}
 
     async def answer(
-        self, dialect: Dialect[Any, Any], request: Mapping[str, Any], headers: Mapping[str, str]
+        self, dialect: ProviderDialect[Any, Any], request: Mapping[str, Any], headers: Mapping[str, str]
     ) -> HttpReply:
         reply = None if self.went_live else self._play(dialect, request)
         return reply or await self._forward(dialect, request, headers)
 
-    def _play(self, dialect: Dialect[Any, Any], request: Mapping[str, Any]) -> HttpReply | None:
+    def _play(self, dialect: ProviderDialect[Any, Any], request: Mapping[str, Any]) -> HttpReply | None:
         """None where the play goes live."""
         as_sent = dialect.questions(request)
         versions = [self.script.tolerance.comparable(question) for question in as_sent]
@@ -171,7 +171,7 @@ class Play:
         return outcome
 
     async def _forward(
-        self, dialect: Dialect[Any, Any], request: Mapping[str, Any], headers: Mapping[str, str]
+        self, dialect: ProviderDialect[Any, Any], request: Mapping[str, Any], headers: Mapping[str, str]
     ) -> HttpReply:
         assert self.live
         if self.live_calls >= self.live.max_calls:

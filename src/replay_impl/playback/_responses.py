@@ -9,7 +9,7 @@ from replay_contracts import playback_wire as wire
 from replay_impl.base.typed_json import without_none
 from replay_impl.neutral.facts import Usage
 from replay_impl.neutral.texts import as_text
-from replay_impl.playback._dialect import Dialect, Rewrite, named_events, offered_tools, pieces
+from replay_impl.playback._dialect import ProviderDialect, Rewrite, named_events, offered_tools, pieces
 from replay_impl.playback._items import Json, Question, Slots, flattened, object_at, objects_in
 from replay_impl.playback._script import ScriptedCall
 
@@ -22,7 +22,7 @@ PARTS = {
 }
 
 
-class ResponsesDialect(Dialect[wire.ResponsesRequest, wire.ResponsesAnswer]):
+class ResponsesDialect(ProviderDialect[wire.ResponsesRequest, wire.ResponsesAnswer]):
     provider = "openai"
     path = "/v1/responses"
     request_schema = "ResponsesRequest"
