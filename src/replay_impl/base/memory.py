@@ -20,7 +20,7 @@ def deep_size(*roots: object, borrowed: Iterable[object] = ()) -> int:
     while pending:
         group = {id(each): each for each in pending[-GROUP_OBJECTS:]}
         del pending[-GROUP_OBJECTS:]
-        fresh = [group[key] for key in group.keys() - seen]
+        fresh = [each for key, each in group.items() if key not in seen]
         seen.update(group)
         owned = [each for each in fresh if not isinstance(each, SHARED_TYPES)]
         total += sum(map(sys.getsizeof, owned)) + ALIGNMENT_BYTES * len(owned)
