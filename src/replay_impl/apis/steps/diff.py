@@ -30,7 +30,7 @@ Change = Literal["same", "changed", "added", "removed"]
 
 KNOWN_AT_THE_END = {"status", "output", "error", "error_code"}
 # A thread's calls each hold all the messages before them, so these grow faster than the recording does.
-MAX_COMPARED_MESSAGES = 500_000
+_MAX_COMPARED_MESSAGES = 500_000
 
 
 class Side(NamedTuple):
@@ -58,8 +58,10 @@ def side_of(tree: StepTree, run_key: str | None, max_steps: int) -> Side:
     ending = tree.ending(run)
     nodes = [node for node in tree.nodes(tree.outline.in_tree_order(among)) if not _is_score(node.row)]
     inputs = [node.row.opening.input for node in nodes if node.row.kind == "model" and node.row.opening]
-    if sum(len(given) for given in inputs if isinstance(given, list)) > MAX_COMPARED_MESSAGES:
-        detail = f"The calls of {key} hold over {MAX_COMPARED_MESSAGES} messages in all. Compare single runs."
+    if sum(len(given) for given in inputs if isinstance(given, list)) > _MAX_COMPARED_MESSAGES:
+        detail = (
+            f"The calls of {key} hold over {_MAX_COMPARED_MESSAGES} messages in all. Compare single runs."
+        )
         raise Problem(409, "diff_too_large", detail)
     return Side(key, tree.unit(run), nodes, ending.output if ending else None)
 

@@ -16,7 +16,7 @@ CONTEXT_CHARACTERS = 40
 VALUE_CHARACTERS = 400
 MAX_PIECES = 20_000
 """A longer stretch of changes is compared by lines, and one with more lines is replaced as a whole."""
-MAX_ANSWER_CHARACTERS = 16 * 1024 * 1024
+_MAX_ANSWER_CHARACTERS = 16 * 1024 * 1024
 UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff"  # Thai, Lao, Chinese and Japanese.
 WORD = re.compile(rf"\s+|[^\W{UNSPACED}]+|.", re.DOTALL)
 _LINE = re.compile(r".*\n|.+")
@@ -159,7 +159,7 @@ class Allowance:
     """What is left of the characters that the differences in one answer may take."""
 
     def __init__(self) -> None:
-        self.left = MAX_ANSWER_CHARACTERS
+        self.left = _MAX_ANSWER_CHARACTERS
 
     def take(self, difference: object) -> bool:
         self.left -= len(jsontext.dumps(difference))
