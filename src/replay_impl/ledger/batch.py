@@ -65,7 +65,7 @@ class Batch:
         self.new_receipts: list[Receipt] = []
         self._streams = dict(streams)
         self._marks = {key: dict(found) for key, found in marks.items()}
-        self._receipts = {receipt.idempotency[:4]: receipt for receipt in receipts}
+        self._receipts = {receipt.idempotency.identity: receipt for receipt in receipts}
 
     def apply(self, append: Append) -> Outcome | Exception:
         try:
@@ -76,7 +76,7 @@ class Batch:
     def _repeat(self, append: Append) -> Outcome | None:
         if append.idempotency is None:
             return None
-        earlier = self._receipts.get(append.idempotency[:4])
+        earlier = self._receipts.get(append.idempotency.identity)
         if earlier is None:
             return None
         if earlier.idempotency != append.idempotency:
@@ -95,7 +95,7 @@ class Batch:
         for step in steps:
             self._accept(step)
         if append.idempotency:
-            receipt = self._receipts[append.idempotency[:4]] = Receipt(append.idempotency, answer)
+            receipt = self._receipts[append.idempotency.identity] = Receipt(append.idempotency, answer)
             self.new_receipts.append(receipt)
         return Outcome(answer, written)
 

@@ -18,7 +18,7 @@ from replay_impl.ledger.errors import StreamGone
 from replay_impl.ledger.model import Stream, Tombstone
 
 VERSION = 1
-CLOCK_SKEW = 3600 * 1_000_000
+_CLOCK_SKEW = 3600 * 1_000_000
 """The microseconds by which another node's clock may be behind."""
 
 
@@ -52,7 +52,7 @@ async def write(
         written.add(hash(tombstone))
         yield checksum.line({"tombstone": archive.tombstone_fields(tombstone)})
     async for stream in streams:
-        if ledger and time_of_uid(stream.uid) > began - CLOCK_SKEW:
+        if ledger and time_of_uid(stream.uid) > began - _CLOCK_SKEW:
             missed = [each for each in await ledger.tombstones(stream.key) if hash(each) not in written]
             if missed and not await _still_exists(ledger, stream):
                 continue  # One of them is its own.

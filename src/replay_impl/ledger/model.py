@@ -182,6 +182,11 @@ class Idempotency(NamedTuple):
     key: str
     fingerprint: str
 
+    @property
+    def identity(self) -> tuple[str, str, str, str]:
+        """What a repeat shares with the first append, whatever its body."""
+        return self.tenant, self.api, self.scope, self.key
+
 
 @dataclass(frozen=True, slots=True)
 class Append:

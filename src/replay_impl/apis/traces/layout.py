@@ -17,7 +17,7 @@ from replay_impl.apis.traces.unspanned import ToolResult, results_before
 from replay_impl.neutral.facts import Ref, ToolRequest
 
 # A step with no call that starts this many nanoseconds after the root's end is no part of the run's time.
-LATE = 60 * 10**9
+_LATE = 60 * 10**9
 
 
 class _Above(msgspec.Struct, frozen=True):
@@ -143,7 +143,7 @@ class Layout:
             has_cost=outer.has_cost or reading.usage.cost_usd is not None,
             is_score=outer.is_score or (span.is_score and self._delay(span) > 0),
         )
-        if not above.is_score and (node.kind in ("model", "tool") or self._delay(span) <= LATE):
+        if not above.is_score and (node.kind in ("model", "tool") or self._delay(span) <= _LATE):
             self.end = max(self.end, span.end)
         self._parent_ids.add(span.parent_id)
         self.labelled.add(span)

@@ -17,11 +17,11 @@ from replay_impl.ledger.model import Stream
 from replay_impl.ledger.sql.session import Row, Session
 
 MAX_MODELS = 1000
-MAX_LISTED_SCORES = 20
+_MAX_LISTED_SCORES = 20
 # Where every word of a search is common, this many pages of the list are read before the word index is.
-LEAFED_PAGES = 10
-MAX_LEAFED_ROWS = 2000
-MAX_LEAFED_BUNDLES_A_ROW = 24
+_LEAFED_PAGES = 10
+_MAX_LEAFED_ROWS = 2000
+_MAX_LEAFED_BUNDLES_A_ROW = 24
 
 
 async def page_of(sql: Sql, wanted: Filter, page: Page) -> list[Listed]:
@@ -61,7 +61,7 @@ def listed_columns(session: Session, sorted_by: str = "r.started", summary: str 
     """What `listed_of` reads."""
     latest = (
         f"SELECT shown FROM recording_scores AS own WHERE {SCORE_OF_ROW.format('own')}"
-        f" ORDER BY created DESC LIMIT {MAX_LISTED_SCORES}"
+        f" ORDER BY created DESC LIMIT {_MAX_LISTED_SCORES}"
     )
     scores = f"(SELECT {session.queries['index_all_scores']} FROM ({latest}) AS latest)"
     return f"r.api, r.id, r.started, {summary}, {sorted_by}, r.stream, r.part, {scores}"
@@ -84,9 +84,9 @@ def _leaf_through(
     """A page of matches from the rows at the start of the list, or None if too few of those match."""
     matches: list[Listed] = []
     size, after = page.limit + 1, page.after
-    for _ in range(min(LEAFED_PAGES, MAX_LEAFED_ROWS // size)):
+    for _ in range(min(_LEAFED_PAGES, _MAX_LEAFED_ROWS // size)):
         rows = page_in(session, dialect, replace(wanted, terms=None), replace(page, after=after))
-        limit = size * MAX_LEAFED_BUNDLES_A_ROW
+        limit = size * _MAX_LEAFED_BUNDLES_A_ROW
         picked = _pick(session, wanted.tenant, "part", [row.position[1:] for row in rows], limit)
         if len(picked) == limit:
             return None

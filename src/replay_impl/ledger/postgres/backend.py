@@ -29,7 +29,7 @@ from replay_impl.ledger.sql.session import Session
 T = TypeVar("T")
 
 CONNECT_SECONDS = 2
-DRAIN_SECONDS = 1
+_DRAIN_SECONDS = 1
 # Another process created the same stream or receipt first, or the locks crossed. Trying again settles it.
 RACES = (errors.UniqueViolation, errors.DeadlockDetected, errors.SerializationFailure)
 OUTAGES = (psycopg.OperationalError, errors.ReadOnlySqlTransaction, errors.IdleInTransactionSessionTimeout)
@@ -146,7 +146,7 @@ class PostgresBackend(BuiltInBackend):
                 return work(session)
             except errors.ReadOnlySqlTransaction:
                 # A connection stays read-only when the database no longer is, or leads to a former primary.
-                if time.monotonic() - self._drained_at < DRAIN_SECONDS:
+                if time.monotonic() - self._drained_at < _DRAIN_SECONDS:
                     raise
                 self._pool.drain()
                 self._drained_at = time.monotonic()

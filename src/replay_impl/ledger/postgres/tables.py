@@ -10,13 +10,13 @@ from replay_impl.ledger.sql.session import as_json, pending_migrations
 
 logger = logging.getLogger(__name__)
 
-OLDEST_POSTGRES = 13
+_OLDEST_POSTGRES = 13
 
 
 def migrate(session: PostgresSession, options: BackendOptions) -> int | None:
     """The caller commits the transaction. Returns an earlier format that it was told to leave alone."""
-    if session.connection.info.server_version < OLDEST_POSTGRES * 10_000:
-        raise CannotOpen(f"Replay needs PostgreSQL {OLDEST_POSTGRES} or later.")
+    if session.connection.info.server_version < _OLDEST_POSTGRES * 10_000:
+        raise CannotOpen(f"Replay needs PostgreSQL {_OLDEST_POSTGRES} or later.")
     session.script("BEGIN ISOLATION LEVEL READ COMMITTED")
     if options.schema:
         session.script(f"SET LOCAL search_path TO {quoted(options.schema)}")

@@ -69,7 +69,7 @@ def _latest_marks(session: Session, stream: Stream, names: Collection[str]) -> d
 
 
 def _receipts(session: Session, appends: Sequence[Append]) -> list[Receipt]:
-    keys = [append.idempotency[:4] for append in appends if append.idempotency]
+    keys = [append.idempotency.identity for append in appends if append.idempotency]
     rows = session.run("get_receipts", keys=as_json(keys)) if keys else []
     return [Receipt(Idempotency(str(row[0]), *row[1:5]), row[5]) for row in rows]
 

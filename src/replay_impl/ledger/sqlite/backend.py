@@ -23,8 +23,7 @@ from replay_impl.ledger.sqlite.threads import Threads
 T = TypeVar("T")
 
 OLDEST_SQLITE = (3, 33)  # For UPDATE FROM.
-CHECKPOINT_EVENTS = 2000  # Released, and no longer used.
-LOG_BYTES = 4 * 1024 * 1024
+_LOG_BYTES = 4 * 1024 * 1024
 WATCH_SECONDS = 0.05
 # Up to this many events are read on the event loop. After one slow read, threads do it for a spell,
 # so that a slow disk holds up other requests only once in that time.
@@ -36,7 +35,7 @@ PRAGMAS = (
     "fullfsync = ON",  # On macOS a plain fsync leaves the data in the drive's cache.
     "secure_delete = ON",
     "wal_autocheckpoint = 0",
-    f"journal_size_limit = {LOG_BYTES}",  # So a larger file always holds that much to copy.
+    f"journal_size_limit = {_LOG_BYTES}",  # So a larger file always holds that much to copy.
 )
 TRANSIENT_ERRORS = {
     sqlite3.SQLITE_BUSY,
@@ -117,7 +116,7 @@ class SqliteBackend(BuiltInBackend):
                 return work(session)
 
         result = await self._on(self._writer, transact)
-        if _size_of(self._log_path) > LOG_BYTES:
+        if _size_of(self._log_path) > _LOG_BYTES:
             self._writer.run(self._checkpoint)
         return result
 

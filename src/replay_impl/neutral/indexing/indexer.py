@@ -27,8 +27,8 @@ MEASURE_SECONDS = 1
 GOODBYE_SECONDS = 0.5
 # Indexing this much costs less than starting a child, so a small or short-lived server needs none.
 LIGHT_BYTES = 2 * 1024 * 1024
-RESTART_SECONDS = 1
-MAX_FAILED_STARTS = 5
+_RESTART_SECONDS = 1
+_MAX_FAILED_STARTS = 5
 
 LAG = Gauge(
     "replay_index_lag_seconds",
@@ -97,10 +97,10 @@ class Indexer:
     async def _index_apart(self) -> None:
         await self._worker.run(until_bytes=LIGHT_BYTES)
         failed_starts = 0
-        while failed_starts < MAX_FAILED_STARTS:
+        while failed_starts < _MAX_FAILED_STARTS:
             failed_starts = 0 if await self._run_child() else failed_starts + 1
             logger.warning("The indexer's process has ended")
-            await asyncio.sleep(RESTART_SECONDS)
+            await asyncio.sleep(_RESTART_SECONDS)
         logger.error("The indexer's process does not start, so this one indexes, and requests may be slower")
         await self._worker.run()
 

@@ -4,16 +4,15 @@ from collections.abc import Collection
 from weakref import WeakKeyDictionary
 
 from replay_impl.base.memory import deep_size
-from replay_impl.base.recent import MAX_AGE_SECONDS, Recent
+from replay_impl.base.recent import Recent
 from replay_impl.neutral.indexing.reading import Reading
 
 MIN_BYTES = 4096  # A shorter stream is quick to read again.
 MAX_READINGS = 2000
-MAX_IDLE_SECONDS = MAX_AGE_SECONDS  # Threads and sessions never close.
 # A short stream is taken to need this much memory for each of its bytes. A longer one is measured whenever it
 # has doubled, since a trace that repeats its history needs a small part of that.
 MEMORY_PER_BYTE = 8
-MEASURE_FROM_BYTES = 128 * 1024
+_MEASURE_FROM_BYTES = 128 * 1024
 
 
 class KeptReadings:
@@ -34,7 +33,7 @@ class KeptReadings:
 
     def _memory_of(self, reading: Reading) -> int:
         size = reading.head.size
-        if size < MEASURE_FROM_BYTES:
+        if size < _MEASURE_FROM_BYTES:
             return size * MEMORY_PER_BYTE
         memory, measured_size = self._measured.get(reading, (0, 0))
         if size > 2 * measured_size:

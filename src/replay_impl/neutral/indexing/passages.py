@@ -23,7 +23,7 @@ _SEPARATOR = re.compile(r"[\s!-/:-@\[-`{-~\u3001\u3002\uff0c]")
 ERROR, CONTENT, NAME, HEADING = range(4)
 _RANKS = {"error": ERROR, "name": NAME}
 # A prompt often holds documents that the run has already read. From this length on, they are left out.
-MIN_REPEATED_CHARACTERS = 300
+_MIN_REPEATED_CHARACTERS = 300
 
 
 def pieces_of(text: str) -> Iterator[str]:
@@ -74,7 +74,7 @@ class PassageFold(Fold):
             return [text]
         stretches: list[list[str]] = [[]]
         for paragraph in text.split("\n\n"):
-            if len(paragraph) < MIN_REPEATED_CHARACTERS or self._is_first((part, is_error, paragraph)):
+            if len(paragraph) < _MIN_REPEATED_CHARACTERS or self._is_first((part, is_error, paragraph)):
                 stretches[-1].append(paragraph)
             else:
                 stretches.append([])

@@ -22,8 +22,6 @@ logger = logging.getLogger(__name__)
 STEP_EVENTS = 500
 STEP_BYTES = 256 * 1024
 STEP_FACTS = 250
-STEP_ROWS = _contents.UPDATE_ROWS
-STEP_CHARACTERS = _contents.UPDATE_CHARACTERS
 
 
 def context_of(translation: type[Translation], stream: Stream) -> Context:

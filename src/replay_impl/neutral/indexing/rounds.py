@@ -24,17 +24,17 @@ logger = logging.getLogger(__name__)
 ROUND_STREAMS = 48
 ROUND_BYTES = 1024 * 1024
 # A stream with more than this to read takes several rounds, and is in memory all that time.
-LONG_BYTES = 256 * 1024
+_LONG_BYTES = 256 * 1024
 MAX_LONG_JOBS = 6
-TENANT_LONG_JOBS = 2
+_TENANT_LONG_JOBS = 2
 # A long stream that another worker may have in memory is left to that one for two of its polls.
-COURTESY_SECONDS = 0.6
+_COURTESY_SECONDS = 0.6
 # After a costly pass over a stream that goes on changing, it rests this many times as long as the pass took.
 REST_FACTOR = 9
 COSTLY_SECONDS = 0.02
 MAX_REST_SECONDS = 3
 FAILED_REST_SECONDS = 60
-KEEP_AT_ONCE_BYTES = 64 * 1024
+_KEEP_AT_ONCE_BYTES = 64 * 1024
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Rounds:
         skipped = [*self._jobs, *self._failed, *(() if tenant else self._resting)]
         look = partial(queue.waiting, limit=ROUND_STREAMS, holder=self._holder, skipped=skipped)
         if tenant:
-            max_bytes = None if _has_room(self._jobs_by_tenant(), tenant) else LONG_BYTES
+            max_bytes = None if _has_room(self._jobs_by_tenant(), tenant) else _LONG_BYTES
             return await self._sql.reading(partial(look, tenant=tenant, max_bytes=max_bytes))
         found = await self._sql.reading(partial(look, after_tenant=self._last_tenant))
         if self._last_tenant and len(found) < ROUND_STREAMS:
@@ -114,10 +114,10 @@ class Rounds:
             return
         for each in waiting:
             stream = each.stream
-            is_anothers = each.token is not None and stream.size > LONG_BYTES and not self._reading_of(each)
+            is_anothers = each.token is not None and stream.size > _LONG_BYTES and not self._reading_of(each)
             if is_anothers and stream.uid not in self._left_to_others:
                 self._left_to_others[stream.uid] = None
-                self._resting[stream.uid] = time.monotonic() + COURTESY_SECONDS
+                self._resting[stream.uid] = time.monotonic() + _COURTESY_SECONDS
 
     def _jobs_by_tenant(self) -> Counter[str]:
         return Counter(job.reading.head.key.tenant for job in self._jobs.values())
@@ -135,12 +135,12 @@ class Rounds:
         for each in waiting:
             kept, tenant = self._reading_of(each), each.stream.key.tenant
             unread = each.stream.size - (kept.head.size if kept else 0)
-            if unread > LONG_BYTES:
+            if unread > _LONG_BYTES:
                 if not _has_room(long_jobs, tenant):
                     continue
                 long_jobs[tenant] += 1
             chosen.append(each)
-            room -= min(unread, LONG_BYTES)
+            room -= min(unread, _LONG_BYTES)
             if room <= 0:
                 break
         return chosen
@@ -204,12 +204,12 @@ class Rounds:
             rest = min(REST_FACTOR * job.cpu_seconds, MAX_REST_SECONDS)
             self._resting[job.reading.head.uid] = time.monotonic() + rest
         # Most streams come whole and never change, and would push the live ones out.
-        if job.is_repeat or job.reading.head.size > KEEP_AT_ONCE_BYTES:
+        if job.is_repeat or job.reading.head.size > _KEEP_AT_ONCE_BYTES:
             self._kept.put(job.reading)
 
 
 def _has_room(long_jobs: Counter[str], tenant: str) -> bool:
-    return long_jobs[tenant] < TENANT_LONG_JOBS and long_jobs.total() < MAX_LONG_JOBS
+    return long_jobs[tenant] < _TENANT_LONG_JOBS and long_jobs.total() < MAX_LONG_JOBS
 
 
 def _step(jobs: Sequence[_Job]) -> list[Update]:
