@@ -11,10 +11,11 @@ from typing import NamedTuple
 from replay_contracts import wire
 from replay_contracts.base import Event
 from replay_contracts.models import RunAgentInput
+from replay_impl.apis.threads._format_1 import began_in_format_1
 from replay_impl.apis.threads.answer import AgentFailure
 from replay_impl.apis.threads.client.leniency import lenient_check
 from replay_impl.apis.threads.folded import FoldedThreads
-from replay_impl.apis.threads.listing import attributes_of, began_in_format_1
+from replay_impl.apis.threads.listing import attributes_of
 from replay_impl.apis.threads.messages import Recorded
 from replay_impl.apis.threads.projection import (
     THREADS,

@@ -3,11 +3,11 @@
 import asyncio
 from functools import partial
 
+from replay_impl.apis.threads._format_1 import began_in_format_1
 from replay_impl.apis.threads.client.conversation import Conversation
 from replay_impl.apis.threads.client.lists import Message
 from replay_impl.apis.threads.client.reader import Reader
 from replay_impl.apis.threads.history import History
-from replay_impl.apis.threads.listing import began_in_format_1
 from replay_impl.apis.threads.messages import time_of
 from replay_impl.base import jsontext
 from replay_impl.base._turns import off_loop_if_large

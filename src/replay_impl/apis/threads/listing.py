@@ -49,7 +49,3 @@ def attributes_of(listing: Listing) -> Attributes:
 
 def status_of(listing: Listing) -> Status:
     return cast("Status", listing.status)
-
-
-def began_in_format_1(listing: Listing) -> bool:
-    return not attributes_of(listing).get("scoped")

@@ -32,14 +32,6 @@ def is_agents_start(start: wire.AgUiRunStarted) -> bool:
     return start.get("replay") is not None and request_note(start) is None
 
 
-def is_format_1_request(start: wire.AgUiRunStarted) -> bool:
-    """Whether it looks as a request's start did in format 1, which had no notes."""
-    given = start.get("input")
-    if not given or start.get("replay") or start.get("timestamp") is not None:
-        return False
-    return given.get("runId") == start["runId"] and given.get("forwardedProps") is None
-
-
 def has_more(end: RunEnd) -> bool:
     """Whether the agent's answer goes on after this end."""
     note = end.get("replay")

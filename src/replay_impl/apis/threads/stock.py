@@ -6,16 +6,17 @@ from operator import is_
 from typing import cast
 
 from replay_contracts import wire
+from replay_impl.apis.threads._format_1 import began_in_format_1, is_format_1_request
 from replay_impl.apis.threads.client.leniency import known_event
 from replay_impl.apis.threads.client.lists import Message, with_unknown
 from replay_impl.apis.threads.client.payloads import held_message
 from replay_impl.apis.threads.client.reader import Reader, Reading
 from replay_impl.apis.threads.folded import FoldedThread
-from replay_impl.apis.threads.listing import attributes_of, began_in_format_1
+from replay_impl.apis.threads.listing import attributes_of
 from replay_impl.apis.threads.messages import input_messages
 from replay_impl.apis.threads.renderings import Frame, as_stock
 from replay_impl.apis.threads.restoring import MAX_FRAME_BYTES, restoring
-from replay_impl.apis.threads.runs import has_more, is_agents_start, is_format_1_request, request_note
+from replay_impl.apis.threads.runs import has_more, is_agents_start, request_note
 from replay_impl.base import jsontext
 from replay_impl.base.encoded import encode, stored, unparsed_fields
 from replay_impl.ledger import Ledger, Stream

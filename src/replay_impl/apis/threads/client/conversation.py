@@ -3,11 +3,11 @@
 from typing import Any, assert_never
 
 from replay_contracts import wire
+from replay_impl.apis.threads._format_1 import inferred_drops
 from replay_impl.apis.threads.client.held import Held, HeldMessages
 from replay_impl.apis.threads.client.lists import Message, after_snapshot, call_ids, edited
 from replay_impl.apis.threads.client.patches import CopyAllowance, patched
 from replay_impl.apis.threads.client.payloads import held_message
-from replay_impl.apis.threads.client.rewinds import inferred_drops
 from replay_impl.apis.threads.messages import input_messages, result_content, result_error
 from replay_impl.apis.threads.runs import request_note
 

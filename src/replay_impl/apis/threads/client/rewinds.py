@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from replay_contracts import wire
-from replay_impl.apis.threads.client.held import HeldMessages
 from replay_impl.apis.threads.client.lists import Message, edited, results_after_calls
 from replay_impl.apis.threads.messages import text_of
-from replay_impl.apis.threads.runs import is_format_1_request, stock_input
 
 
 class Difference(NamedTuple):
@@ -90,24 +88,3 @@ def _with_hidden(held: Sequence[Message], sent: list[Message], hidden_roles: set
     for place, message in enumerate(sent):
         whole += [message, *following.get(place, ())]
     return whole
-
-
-def inferred_drops(held: HeldMessages, start: wire.AgUiRunStarted, given: list[Message]) -> set[str]:
-    """Format 1 stored a request's new and edited messages, but not which ones it had left out."""
-    for message in given:
-        stored = held.find(message["id"])
-        if stored and message["role"] == stored.message["role"] == "user":
-            entries = held.all()
-            if not says_the_same(stored.message, message):
-                return {later.message["id"] for later in entries[entries.index(stored) :]}
-    if given or not is_format_1_request(start) or stock_input(start).get("resume"):
-        return set()
-    # Nothing new was sent. If the last question has its answer, that answer was regenerated.
-    answer: list[Message] = []
-    for entry in reversed(held.unjoined):
-        if entry.message["role"] == "user":
-            spoken = [message for message in answer if message["role"] != "activity"]
-            is_answered = spoken and spoken[0]["role"] == "assistant" and not spoken[0].get("toolCalls")
-            return {message["id"] for message in answer} if is_answered else set()
-        answer.append(entry.message)
-    return set()
