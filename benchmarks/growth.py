@@ -56,19 +56,23 @@ def costs(server, shape, size):
 
 
 def growths(server, shape):
-    """The steepest first. One that is too steep is measured again, and the least counts."""
-    least = {}
+    """The steepest first. A full garbage collection can fall into any request, so a miss is measured again.
+
+    Of each cost at each size, the least counts.
+    """
+    small, large = {}, {}
     for _ in range(TRIES):
-        small, large = costs(server, shape, shape.size // 10), costs(server, shape, shape.size)
-        for key in small:
-            route, kind = key
-            floor = (REPEATING_FLOORS if route == REPEATING_ROUTE else FLOORS)[kind]
-            tried = (large[key] / max(small[key], floor), key, small[key], large[key])
-            least[key] = min(tried, least.get(key, tried))
-        found = sorted(least.values(), reverse=True)
-        if not AT_MOST < found[0][0] < 2 * AT_MOST:
+        for least, size in ((small, shape.size // 10), (large, shape.size)):
+            for key, cost in costs(server, shape, size).items():
+                least[key] = min(cost, least.get(key, cost))
+        found = [(large[key] / max(small[key], floor_of(*key)), key, small[key], large[key]) for key in small]
+        if max(found)[0] <= AT_MOST:
             break
-    return found
+    return sorted(found, reverse=True)
+
+
+def floor_of(route, kind):
+    return (REPEATING_FLOORS if route == REPEATING_ROUTE else FLOORS)[kind]
 
 
 def described(growth):
