@@ -135,15 +135,17 @@ def main():
     parser.add_argument("--rounds", type=int, default=300, help="of each kind")
     parser.add_argument("--seconds", type=float, default=float("inf"), help="stop each kind after this long")
     parser.add_argument("--kind", choices=[*KINDS, *INTERRUPTIONS], help="only this one")
+    parser.add_argument("--backend", choices=["sqlite", "postgres"], help="only this one")
     arguments = parser.parse_args()
     logging.getLogger("psycopg.pool").setLevel(logging.ERROR)  # It reports each try to reconnect.
     with Postgres() as postgres:
         for kind in [arguments.kind] if arguments.kind else [*KINDS, *INTERRUPTIONS]:
-            if kind in KINDS:
-                run_kind(kind, postgres, arguments.rounds, arguments.seconds)
-            else:
-                for url in (None, postgres.new_database()):
+            for backend in [arguments.backend] if arguments.backend else ["sqlite", "postgres"]:
+                if kind in INTERRUPTIONS:
+                    url = postgres.new_database() if backend == "postgres" else None
                     interrupt(kind, url, arguments.rounds, arguments.seconds)
+                elif (kind == "sqlite") == (backend == "sqlite"):
+                    run_kind(kind, postgres, arguments.rounds, arguments.seconds)
 
 
 if __name__ == "__main__":
