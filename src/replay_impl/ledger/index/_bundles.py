@@ -48,13 +48,13 @@ def passages_in(
     """A damaged row has none. For a shared text, the sequence and the kind come from the link."""
     return [
         passage_of(rank, part, sequence or own_sequence, kind or own_kind, text)
-        for rank, own_sequence, own_kind, text in _unpacked(texts)
+        for rank, own_sequence, own_kind, text in unpacked(texts)
     ]
 
 
 def words_in(texts: bytes) -> str:
     """SQLite stores no words, and calls this where it needs a row's again."""
-    return _words(text for *_, text in _unpacked(texts))
+    return _words(text for *_, text in unpacked(texts))
 
 
 def best_passage(passages: Sequence[Passage], terms: Sequence[Term]) -> Passage | None:
@@ -70,7 +70,7 @@ def best_passage(passages: Sequence[Passage], terms: Sequence[Term]) -> Passage 
     return partly
 
 
-def _unpacked(texts: bytes) -> list[tuple[int, int, str, str]]:
+def unpacked(texts: bytes) -> list[tuple[int, int, str, str]]:
     try:
         return _decode(zstd.decompress(texts))
     except (zstd.ZstdError, msgspec.MsgspecError, TypeError, ValueError):

@@ -155,12 +155,6 @@ class Passage(NamedTuple):
     text: str
 
 
-class SharedPassage(NamedTuple):
-    passage: Passage
-    text: Bundle
-    """Its text alone, with a digest of that as the key."""
-
-
 @dataclass
 class Update:
     """One bounded change to a stream's part of the index. It is dropped unless `token` is still stored."""
@@ -180,7 +174,7 @@ class Update:
     dropped_steps: list[int] = field(default_factory=list)
     scores: list[ScoreEntry] = field(default_factory=list)
     dropped_scores: list[int] = field(default_factory=list)
-    shared_passages: list[SharedPassage] = field(default_factory=list)
+    shared_passages: list[Passage] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from replay_impl.ledger import Record, Stream, StreamKey
 from replay_impl.ledger.index._bundles import bundle_of, passages_in, rank_of
-from replay_impl.ledger.index._shared_texts import MIN_CHARACTERS, shared
+from replay_impl.ledger.index._shared_texts import MIN_CHARACTERS
 from replay_impl.ledger.index.model import Passage, ScoreEntry, StepEntry, Update
 from replay_impl.ledger.sql.session import Session
 from replay_impl.neutral.facts import Context, PlacedFact
@@ -149,7 +149,7 @@ class StreamContents:
                 characters += len(passage.text) + 64
                 if len(passage.text) >= MIN_CHARACTERS and rank_of(passage) == CONTENT:
                     self._remember_bundle(key, [key])
-                    update.shared_passages.append(shared(passage))
+                    update.shared_passages.append(passage)
                 else:
                     new.append(passage)
             elif not passage and key in self._bundle_of:
