@@ -28,6 +28,9 @@ _MIN_REPEATED_CHARACTERS = 300
 
 def pieces_of(text: str) -> Iterator[str]:
     """When a text grows at its end, only its last pieces change."""
+    if len(text) <= STEP_CHARACTERS:
+        yield text
+        return
     for start in range(0, max(len(text) - OVERLAP_CHARACTERS, 1), STEP_CHARACTERS):
         first = _between_words(text, start) if start else 0
         yield text[first : _between_words(text, start + STEP_CHARACTERS + OVERLAP_CHARACTERS)]

@@ -2,7 +2,7 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from replay_impl.ledger import Record, Stream
@@ -86,22 +86,39 @@ class Reading:
     def step(self) -> Update | None:
         return self._next_update() if self.derive() else None
 
+    def step_in_stages(self) -> Iterator[Update | None]:
+        """As `step`, with a None after each kind of work."""
+        yield from self._derive_in_stages()
+        yield self._next_update() if self._is_summed else None
+
     def derive(self) -> bool:
         """Do some of the translating, and return whether `summaries` and `passages` are complete."""
+        list(self._derive_in_stages())
+        return self._is_summed
+
+    def _derive_in_stages(self) -> Iterator[None]:
         if self._is_summed:
-            return True
+            return
         try:
-            if self._log and not (self._take(self._log.take) and self._fold(self._log)):
-                return False
+            if self._log:
+                if not self._take(self._log.take):
+                    return
+                yield
+                if not self._is_settled:
+                    self._folded, self._is_settled = self._log.settle(), True
+                yield
+                if not self._fold(self._log):
+                    return
+                yield
             if self._has_scores and not self._take(partial(self.contents.take_score, self.head.key.tenant)):
-                return False
+                return
             self._sum_up()
         except Exception as error:
             # The error's own message may quote recorded text, which stays out of the log.
             logger.warning("%r cannot be translated: %s", str(self.head.key), type(error).__name__)
             self.give_up("Its events cannot be translated.")
             self._sum_up()
-        return True
+        yield
 
     def _take(self, take: Callable[[Record], None]) -> bool:
         if self._read_to >= self.head.sequence:
@@ -115,8 +132,6 @@ class Reading:
         return self._read_to >= self.head.sequence
 
     def _fold(self, log: FactLog) -> bool:
-        if not self._is_settled:
-            self._folded, self._is_settled = log.settle(), True
         end = self._folded + STEP_FACTS
         facts = log.facts if end >= len(log.facts) else log.facts[:end]
         self.contents.follow(facts, self._folded)
