@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from operator import is_
 from typing import cast
 
@@ -18,6 +19,7 @@ from replay_impl.apis.threads.renderings import Frame, as_stock
 from replay_impl.apis.threads.restoring import MAX_FRAME_BYTES, restoring
 from replay_impl.apis.threads.runs import has_more, is_agents_start, request_note
 from replay_impl.base import jsontext
+from replay_impl.base._turns import off_loop_if_large
 from replay_impl.base.encoded import encode, stored, unparsed_fields
 from replay_impl.ledger import Ledger, Stream
 
@@ -63,7 +65,7 @@ class StockStream:
         if sequence == self._merged:
             return []
         run = self._reader.order.run
-        reading = self._read(head, sequence, value)
+        reading = await off_loop_if_large(len(data), partial(self._read, head, sequence, value))
         event, frames = reading.event, reading.frames
         if event["type"] == "RUN_STARTED":
             is_unchanged = bool(frames) and is_(frames[-1], value)

@@ -18,7 +18,7 @@ MAX_PARSED_LENGTH = 1024 * 1024
 _MAX_WRAPPINGS = 6
 # A value that is left is searched for keys in turn. Once a text has been read this often, none is left.
 _MAX_PASSES = 4
-_WINDOW, _OVERLAP = 32 * 1024, 4096
+_WINDOW, _OVERLAP = 8 * 1024, 4096
 _JSON_START = re.compile(r'\s*+[{\["]')
 _NEVER = "(?!)"
 _QUOTE = r"""\\*+["']"""
