@@ -19,10 +19,7 @@ class Fault:
     """Whether every answer is still valid by the contract."""
 
     async def handle(self, passage):
-        if not (passage.operation and passage.operation.id in self.operations.split()):
-            return await passage.relay()
-        await self.act(passage)
-        return passage.respond()
+        return await m.changed(dict.fromkeys(self.operations.split(), self.act))(passage)
 
 
 def has(name):
@@ -42,10 +39,6 @@ def as_run_line(event):
     return event | {"type": "console.line", "payload": line}
 
 
-async def signs_anything(passage):
-    await answers(200, {"bucket": "b", "path": "p", "url": "https://files.example/p"})(passage)
-
-
 def without(*names):
     return lambda value: {name: field for name, field in value.items() if name not in names}
 
@@ -56,6 +49,7 @@ PAGE, STREAM = "getWorkflowReplayPage", "streamWorkflowReplay"
 BOTH = f"{PAGE} {STREAM}"
 EMPTY_PAGE = answers(200, {"workflow_run_id": "r", "conversation_id": "c", "items": [], "next_cursor": None})
 RECEIPT = answers(201, {"ingested": 1, "first_sequence": 1, "last_sequence": 1, "head_hash": "0" * 64})
+SIGNED = answers(200, {"bucket": "b", "path": "p", "url": "https://files.example/p"})
 LIST, DETAIL, EXPORT = "listExecutions", "getExecution", "exportExecution"
 REPLAY, CONTEXT = "getSessionReplay", "steps.*.context"
 LOG = "getRunEvents"
@@ -197,6 +191,7 @@ TABLE = [
     ("RU-LIVE", "the stream ends with what is stored", LOG, sse(m.does_not_follow)),
     ("RU-CREATE", "a run stays queued", "getRun", edits("run.status", "queued")),
     ("RU-CREATE-STREAM", "the stream starts after run.queued", "createRun", sse(edits("0", GONE))),
+    ("RU-BODY-STREAM", "`stream` in the body is ignored", "createRun", m.rewrites_body(without("stream"))),
     ("RU-BUILD", "a build has an empty id", "createBuild", edits("build_id", "")),
     ("RU-BUILD-STREAM", "a build's stream has a run's line", "createBuild",
      sse(edits("0.data", as_run_line))),
@@ -231,10 +226,10 @@ TABLE = [
     ("TH-HISTORY-EXACT", "history holds only the first delta", HISTORY,
      edits("snapshot.messages.*.content", lambda content: content[:4])),
     ("TH-SIGNED-URL", "the URL is for another path", SIGN, edits("path", "other")),
-    ("TH-SIGNED-BUCKET", "any bucket is signed", SIGN, instead_of(403, signs_anything)),
+    ("TH-SIGNED-BUCKET", "any bucket is signed", SIGN, instead_of(403, SIGNED)),
     ("TH-SIGNED-PATH", "a path with .. is signed", SIGN,
-     when(lambda p: ".." in p.query.get("path", ""), signs_anything)),
-    ("TH-SIGNED-REQUIRED", "bucket has a default", SIGN, instead_of(400, signs_anything)),
+     when(lambda p: ".." in p.query.get("path", ""), SIGNED)),
+    ("TH-SIGNED-REQUIRED", "bucket has a default", SIGN, instead_of(400, SIGNED)),
     ("TH-RESUME", "resuming repeats a frame", FEED, m.shifts("Last-Event-ID", -1)),
     ("TH-ONE-RUN", "runId is ignored", FEED, ignores("runId")),
     ("TH-STOCK", "state events are left out", FEED,

@@ -1,4 +1,4 @@
-"""Planted faults of the steps API, and of what the session and execution views learnt with it."""
+"""Planted faults of the steps API, and of steps in the session and execution views."""
 
 from tests.conformance.faults import DETAIL, REPLAY, Fault, without
 from tests.conformance.mischief import adds, edits

@@ -2,17 +2,8 @@
 
 import secrets
 
-from tests.conformance.faults import Fault
-from tests.conformance.mischief import (
-    GONE,
-    answers,
-    as_owner,
-    asks,
-    edits,
-    instead_of,
-    rewrites_body,
-    when,
-)
+from tests.conformance.faults import OWNER, Fault
+from tests.conformance.mischief import GONE, answers, asks, edits, instead_of, rewrites_body, when
 
 SPANS = "exportTraces"
 
@@ -75,5 +66,5 @@ FAULTS = [
         "TR-ESTIMATE", "the estimate passes for a cost", "getExecution", edits("summary", price_as_recorded)
     ),
     Fault("TR-ON-REQUEST", "every list has traces", "listStreams", asks(list_traces)),
-    Fault("TR-TENANT", "any tenant reads a trace", "getExecution", asks(as_owner)),
+    Fault("TR-TENANT", "any tenant reads a trace", "getExecution", OWNER),
 ]

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from multidict import CIMultiDict
 
-from tests.conformance.proxy import SSE, parse_message
+from tests.conformance.proxy import SSE, parse_messages
 
 GONE = object()
 
@@ -65,7 +65,11 @@ def asks(change):
 
 
 def ignores(name):
-    return asks(lambda passage: (passage.query.pop(name, None), passage.headers.pop(name, None)))
+    def remove(passage):
+        passage.query.pop(name, None)
+        passage.headers.pop(name, None)
+
+    return asks(remove)
 
 
 def assumes(**defaults):
@@ -177,5 +181,5 @@ async def stays_open(passage):
 
 async def does_not_follow(passage):
     async with passage.open() as response:
-        text = (await response.content.readany()).decode()
-    await answers(200, list(filter(None, map(parse_message, text.split("\n\n")))), SSE)(passage)
+        so_far = await response.content.readany()
+    await answers(200, parse_messages(so_far), SSE)(passage)

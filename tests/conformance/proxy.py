@@ -28,6 +28,10 @@ def parse_message(block):
     return fields | {"data": json.loads(fields["data"])} if "data" in fields else None
 
 
+def parse_messages(body):
+    return list(filter(None, map(parse_message, body.decode().split("\n\n"))))
+
+
 @dataclass
 class Passage:
     """One request on its way. After `fetch`, `value` is its answer: JSON, or a list of lines or messages."""
@@ -73,7 +77,7 @@ class Passage:
         self.status, self.answer_headers = response.status, _end_to_end(response.headers)
         self.value = await response.read()
         if self.media_type == SSE:
-            self.value = list(filter(None, map(parse_message, self.value.decode().split("\n\n"))))
+            self.value = parse_messages(self.value)
         elif self.media_type == NDJSON:
             self.value = list(map(json.loads, self.value.splitlines()))
         elif self.media_type.endswith("json"):

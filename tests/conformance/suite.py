@@ -4,6 +4,7 @@ import asyncio
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import uuid
@@ -38,6 +39,11 @@ def tokens(server, user="qa", tenant=LOCAL_TENANT):
     }
 
 
+def copy_demo_workspace(server, tenant):
+    [configurations] = server.settings["data_dir"].glob(f"*/{LOCAL_TENANT}/demo")
+    shutil.copytree(configurations, configurations.parents[1] / tenant / "demo")
+
+
 def load(client, api, name, events):
     """Put a recording in, as a team's own loader would."""
     place = defaultdict(lambda: name, workspace_id="demo", configuration_id="profiler")
@@ -51,13 +57,17 @@ def token_flags(given):
     return [f"--{name.replace('_', '-')}={token}" for name, token in given.items()]
 
 
+def _report_in(folder):
+    file = folder / "report.json"
+    return json.loads(file.read_text() or "null") if file.exists() else None
+
+
 def command(folder, *arguments):
     """The finished command, with its JSON report as `report`."""
     words = [sys.executable, "-m", "replay_conformance", *map(str, arguments), "--json", "report.json"]
     result = subprocess.run(words, cwd=folder, env=clean_environment(), capture_output=True, text=True)
     assert "Traceback" not in result.stdout + result.stderr, result.stderr
-    file = folder / "report.json"
-    result.report = json.loads(file.read_text() or "null") if file.exists() else None
+    result.report = _report_in(folder)
     return result
 
 
@@ -75,8 +85,7 @@ def in_process(folder, *arguments):
         pytest.raises(SystemExit) as ending,
     ):
         cli.main()
-    file = folder / "report.json"
-    report = json.loads(file.read_text() or "null") if file.exists() else None
+    report = _report_in(folder)
     return SimpleNamespace(
         returncode=ending.value.code, stdout=stdout.getvalue(), stderr=stderr.getvalue(), report=report
     )

@@ -42,7 +42,12 @@ def basic(pair):
 
 def test_a_server_with_no_authentication_needs_no_token(demo):
     seen = []
-    report = run(demo, gateway(demo, lambda passage: seen.append(dict(passage.headers)) or "token"))
+
+    def anybody(passage):
+        seen.append(dict(passage.headers))
+        return "token"
+
+    report = run(demo, gateway(demo, anybody))
     assert outcomes(report) == {"WF-LIMIT": "passed", "WF-AUTHENTICATION": "skipped", "WF-TENANT": "skipped"}
     assert not any("Authorization" in headers for headers in seen)
     assert "Give --token, --basic" in run(demo, gateway(demo, lambda passage: None)).obstacles[0]
@@ -109,7 +114,8 @@ def test_oauth_tokens_are_replaced_when_old_or_refused(demo, lifetime):
         token = passage.headers.get("Authorization", "").removeprefix("Bearer ")
         uses[token] += 1
         if uses[token] > 5:
-            return refusals.append(token)
+            refusals.append(token)
+            return None
         return "token"
 
     with mock_http(issue) as url:

@@ -20,9 +20,7 @@ def test_every_requirement_has_a_fault_and_most_faults_are_valid_by_schema():
 
 
 def limit_to_wait_out(fault):
-    if fault.name == "each event waits for the next":
-        return "live_timeout"
-    if fault.requirement.endswith("-CURRENT"):
+    if fault.name == "each event waits for the next" or fault.requirement.endswith("-CURRENT"):
         return "live_timeout"
     return {"WF-STREAM-ENDS": "timeout", "RU-CREATE": "run_timeout"}.get(fault.requirement)
 

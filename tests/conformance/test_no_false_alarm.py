@@ -202,7 +202,7 @@ def test_the_example_server_conforms(tmp_path):
     (tmp_path / "data.json").write_text(json.dumps(details))
 
     with own_server() as url:
-        report = directly(url, token=TOKEN, examples=1)
+        report = directly(url, token=TOKEN, examples=2)
     assert (troubles(report), report.exit_code) == ([], 0)
     assert report.scope.endswith("4 APIs not checked (4 absent)")
     assert report.counts["passed"] >= 15

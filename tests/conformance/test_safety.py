@@ -20,7 +20,7 @@ from tests.support.mock_http import mock_http, reply
 from tests.support.postgres import free_port
 from tests.support.server import PATIENCE
 
-STALE_TOTAL = next(fault for fault in FAULTS if fault.name == "the cost is counted twice")
+DOUBLED_COST = next(fault for fault in FAULTS if fault.name == "the cost is counted twice")
 
 
 def spy(seen):
@@ -63,13 +63,13 @@ def test_a_custom_authority_is_trusted_only_when_named(demo, tmp_path):
 
 
 def test_a_failure_is_exit_1_unless_waived_and_its_curl_line_works(demo):
-    report = through_proxy(demo, STALE_TOTAL.handle, only=["EX-TOTALS"])
+    report = through_proxy(demo, DOUBLED_COST.handle, only=["EX-TOTALS"])
     assert report.exit_code == 1
     assert ElementTree.fromstring(files.as_junit(report)).get("failures") == "1"
     curl = report.results[0].details["curl"].replace(report.url, demo.url)
     shell = f"TOKEN={shlex.quote(tokens(demo)['token'])}; {curl} --noproxy '*'"
     assert '"total_cost_usd"' in subprocess.run(shell, shell=True, capture_output=True, text=True).stdout
-    waived = through_proxy(demo, STALE_TOTAL.handle, only=["EX-TOTALS"], waivers={"EX-TOTALS": "known"})
+    waived = through_proxy(demo, DOUBLED_COST.handle, only=["EX-TOTALS"], waivers={"EX-TOTALS": "known"})
     assert (waived.exit_code, waived.results[0].outcome) == (0, "waived")
 
 

@@ -1,10 +1,7 @@
-"""The adapter, on stock Connexion."""
+"""The adapter, on stock Connexion. conformance/test_no_false_alarm.py runs the example server."""
 
 import json
-import subprocess
-import sys
 from datetime import date
-from pathlib import Path
 
 import pytest
 
@@ -13,21 +10,9 @@ from replay_contracts.documents import examples
 from replay_contracts.responses import EventStreamResponse, NdjsonResponse, ServerEvent
 from replay_contracts.stubs.runs import PublishedRunsStubs
 from replay_contracts.stubs.threads import PublishedThreadsStubs
-from tests.support.own_server import TOKEN, own_server
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:Using `httpx`")
 RUN = "/workspaces/w/configurations/c/runs"
-
-
-def test_the_example_passes_core():
-    with own_server() as url:
-        command = [Path(sys.executable).with_name("replay-conformance"), url, "--token", TOKEN]
-        result = subprocess.run(
-            [*command, "--api", "executions", "--examples", "2", "--rate", "1000"],
-            capture_output=True,
-            text=True,
-        )
-    assert result.returncode == 0, result.stdout + result.stderr
 
 
 class Runs(PublishedRunsStubs):

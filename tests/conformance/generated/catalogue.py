@@ -40,8 +40,10 @@ class Generated:
 def _contents(operation):
     """Each successful answer's media type and schema, and whether it is ours."""
     for status, answer in operation.definition["responses"].items():
+        if not status.startswith("2"):
+            continue
         answer = resolve(answer)
-        for media_type, content in answer.get("content", {}).items() if status.startswith("2") else ():
+        for media_type, content in answer.get("content", {}).items():
             schema = content.get("x-replay-item") or content.get("schema") or {}
             yield media_type, schema, bool(operation.definition.get(EXTENSION) or answer.get(EXTENSION))
 
@@ -79,7 +81,8 @@ def _of_access(api, operation):
     optional = [each["name"] for each in operation.parameters if not each.get("required")]
     for check in checks:
         for parameter in ("", *optional):
-            yield Generated(api, operation, "access", f"skip the {check} check", parameter and f"with {parameter}")
+            target = f"with {parameter}" if parameter else ""
+            yield Generated(api, operation, "access", f"skip the {check} check", target)
 
 
 @cache

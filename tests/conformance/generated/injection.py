@@ -14,17 +14,13 @@ from tests.conformance.proxy import parse_message
 STRUCK_ITEM = 1
 
 
-async def _chunks(next_chunk):
+async def chunks_of(next_chunk):
     while chunk := await next_chunk():
         yield chunk
 
 
-async def _once(body):
+async def once(body):
     yield body
-
-
-def _reader(chunks):
-    return lambda: anext(chunks, b"")
 
 
 async def _items(chunks, media_type):
@@ -60,7 +56,7 @@ class FaultyTransport(Transport):
             exchange.status, exchange.headers = sent.status, sent.headers
             if fault and exchange.ok and fault.media_type == exchange.media_type:
                 chunks = self._spoil(chunks, fault)
-            yield _reader(chunks)
+            yield lambda: anext(chunks, b"")
 
     @asynccontextmanager
     async def _upstream(self, sent):
@@ -69,12 +65,12 @@ class FaultyTransport(Transport):
         if key not in self._world.answers:
             async with super().open(sent) as next_chunk:
                 if sent.media_type == SSE or not self._world.is_settled(sent):
-                    yield _chunks(next_chunk)
+                    yield chunks_of(next_chunk)
                     return
-                body = b"".join([chunk async for chunk in _chunks(next_chunk)])
+                body = b"".join([chunk async for chunk in chunks_of(next_chunk)])
                 self._world.answers[key] = (sent.status, sent.headers, body)
         sent.status, sent.headers, body = self._world.answers[key]
-        yield _once(body)
+        yield once(body)
 
     def _ignore(self, sent, name):
         url = urlsplit(sent.url)
@@ -121,8 +117,10 @@ class FaultyTransport(Transport):
             number += 1
             if fault.kind == "delay":  # Each item waits for the next.
                 piece, held = held, piece
-            elif is_struck and fault.kind != "cut":
-                piece *= 2 if fault.kind == "repeat" else 0
+            elif is_struck and fault.kind == "repeat":
+                piece *= 2
+            elif is_struck and fault.kind == "drop":
+                piece = b""
             if piece:
                 yield piece
             if is_struck and fault.kind == "cut":

@@ -20,7 +20,10 @@ PATTERNS = {
         r"getRun: drop summary$",
         r"getSessionReplay: drop .*pairedEvent.payload$",
     ],
-    EXPORT: [r"exportExecution: drop (?!steps$|.*\.(step_index|input|output|policies_\w+)$)", "exportExecution: swap summary and steps"],
+    EXPORT: [
+        r"exportExecution: drop (?!steps$|.*\.(step_index|input|output|policies_\w+)$)",
+        "exportExecution: swap summary and steps",
+    ],
     OPAQUE: [
         r"getThreadHistory: change .*\.(id|seq|metadata)$",
         r"streamThreadEvents.*: change id$",

@@ -1,7 +1,6 @@
 """Runs the suite against one generated fault at a time, on one server."""
 
 import asyncio
-import shutil
 import uuid
 from collections import defaultdict
 
@@ -9,10 +8,10 @@ from replay_conformance.apis import APIS, traces
 from replay_conformance.config import APIS as PUBLISHED
 from replay_conformance.config import load_config
 from replay_conformance.runner import Runner
-from replay_impl.auth.principal import LOCAL_TENANT
 from tests.conformance.generated.injection import FaultyTransport
-from tests.conformance.suite import load, tokens, troubles
+from tests.conformance.suite import copy_demo_workspace, load, tokens, troubles
 from tests.support.client import Client
+from tests.support.recordings import indexed
 from tests.support.runs import upload
 from tests.support.server import wait_for
 
@@ -27,8 +26,7 @@ class World:
         self.writes = writes
         tenant = str(uuid.uuid4())
         self.tokens = tokens(server, tenant=tenant)
-        [configurations] = server.settings["data_dir"].glob(f"*/{LOCAL_TENANT}/demo")
-        shutil.copytree(configurations, configurations.parents[1] / tenant / "demo")
+        copy_demo_workspace(server, tenant)
         self.answers, self.ids = {}, {}
         self._catchers = defaultdict(list)
         client = Client(server, token=self.tokens["token"], checked=False)
@@ -48,7 +46,11 @@ class World:
             "url": server.url,
             "allow_writes": writes,
             "threads": {"bucket": file["bucket"], "path": file["path"]},
-            **{"rate": 1e9, "fuzz": False, "fail_fast": True, "live_timeout": 3, **self.tokens},
+            "rate": 1e9,
+            "fuzz": False,
+            "fail_fast": True,
+            "live_timeout": 3,
+            **self.tokens,
         }
 
     def is_settled(self, exchange):
@@ -93,7 +95,7 @@ def _record_a_scored_trace(client):
     client.post("/v1/traces", traces.request(*spans), expect=200)
     client.post(f"/api/v1/recordings/traces/{trace}/scores", {"name": "helpful", "value": 1}, expect=201)
     wait_for(lambda: client.get("/api/v1/attributes").json()["scores"])
-    wait_for(lambda: not client.get("/api/v1/recordings").json()["pending"])
+    indexed(client)
 
 
 def _access_requirements(api):

@@ -84,7 +84,8 @@ class LostAppends(Layer):
         name = (sent.url, json.loads(sent.sent_body)["events"][0].get("sessionId"))
         if name in self._written:
             return 201, JSON, b"{}"
-        return self._written.add(name)
+        self._written.add(name)
+        return None
 
 
 class Parameters(Layer):

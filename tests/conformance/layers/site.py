@@ -9,6 +9,7 @@ from replay_conformance.apis import APIS
 from replay_conformance.config import APIS as PUBLISHED
 from replay_conformance.exchange import NDJSON, SSE
 from replay_conformance.transport import Reading, Transport
+from tests.conformance.generated.injection import chunks_of, once
 
 STREAMING = ("workflows", "runs", "threads")
 RECORDING = {APIS[name].record for name in PUBLISHED}
@@ -53,15 +54,6 @@ class Storage(Layer):
             sent.sent_body = json.dumps(body | {"events": self._change(body["events"])}).encode()
 
 
-async def once(body):
-    yield body
-
-
-async def _chunks(next_chunk):
-    while chunk := await next_chunk():
-        yield chunk
-
-
 class LayeredTransport(Transport):
     def __init__(self, config, layer):
         super().__init__(config)
@@ -78,7 +70,7 @@ class LayeredTransport(Transport):
             return
         async with super().open(sent) as next_chunk:
             exchange.status, exchange.headers = sent.status, sent.headers
-            chunks = self._layer.answer(sent, _chunks(next_chunk))
+            chunks = self._layer.answer(sent, chunks_of(next_chunk))
             yield lambda: anext(chunks, b"")
 
 

@@ -1,7 +1,6 @@
 """Runs the suite against one API behind one faulty layer at a time."""
 
 import asyncio
-import shutil
 import uuid
 from dataclasses import dataclass
 
@@ -9,11 +8,10 @@ from replay_conformance.apis import APIS
 from replay_conformance.config import load_config
 from replay_conformance.probe import Probe
 from replay_conformance.runner import Runner
-from replay_impl.auth.principal import LOCAL_TENANT
 from tests.conformance.generated.trial import first_failure
 from tests.conformance.layers import before, under
 from tests.conformance.layers.site import Layer, LayeredTransport, LayerFault, Site
-from tests.conformance.suite import tokens, troubles
+from tests.conformance.suite import copy_demo_workspace, tokens, troubles
 
 FAULTS = [*under.FAULTS, *before.FAULTS]
 
@@ -35,8 +33,7 @@ PLANTINGS = [Planting(fault, api) for fault in FAULTS for api in fault.apis]
 def _new_tenant(server, api, **settings):
     tenant = str(uuid.uuid4())
     if api == "runs":
-        [configurations] = server.settings["data_dir"].glob(f"*/{LOCAL_TENANT}/demo")
-        shutil.copytree(configurations, configurations.parents[1] / tenant / "demo")
+        copy_demo_workspace(server, tenant)
     limits = {"rate": 1e9, "timeout": 60, "fuzz": False, "fail_fast": True, "keep": True}
     return {"url": server.url, "apis": [api], **limits, **tokens(server, tenant=tenant), **settings}
 
