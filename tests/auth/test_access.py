@@ -1,4 +1,3 @@
-import base64
 import stat
 import time
 import uuid
@@ -8,6 +7,7 @@ import pytest
 
 from replay_impl.auth.principal import LOCAL_TENANT
 from tests.support.client import Client
+from tests.support.keys import basic
 from tests.support.server import PATIENCE, Server
 from tests.support.workflows import frames, record, run_path
 
@@ -50,8 +50,7 @@ def test_a_remembered_token_still_expires(server):
 
 def test_basic_takes_the_token_as_the_password(client):
     record(client, "run", frames(1))
-    basic = base64.b64encode(f"anyone:{client.token}".encode()).decode()
-    client.get(PAGE, 200, {"Authorization": f"Basic {basic}"})
+    client.get(PAGE, 200, basic(client.token, user="anyone"))
 
 
 def test_the_role_header_only_lowers(client):

@@ -1,6 +1,5 @@
 import re
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,6 +11,7 @@ from replay_impl.auth.tenants import named_tenant
 from replay_impl.cli import keys as commands
 from replay_impl.ledger import Ledger
 from tests.support.client import Client, messages
+from tests.support.database import execute
 from tests.support.keys import basic, create_key, revoke_key
 from tests.support.server import PATIENCE
 from tests.support.workflows import frame, record
@@ -36,6 +36,9 @@ def test_a_key_is_printed_once_and_stored_hashed(server):
     assert Client(server, token=secret).get(ME).json() == expected | {"expires_at": None}
     assert Client(server, token="").get(ME, headers=basic(secret)).json()["user"] == "key:exporter"
     assert secret[7:] not in server.log
+    stored = str(execute(server.database_url, "SELECT * FROM api_keys"))
+    assert "key:exporter" in stored
+    assert secret[7:] not in stored
     for file in Path(server.database_url.removeprefix("sqlite:///")).parent.glob("ledger.db*"):
         assert secret[7:].encode() not in file.read_bytes()
 
@@ -101,8 +104,8 @@ def test_revocation_and_expiry_reach_every_node_with_tickets_and_open_streams(se
         revoke_key(server, client.tenant, "leaked")
         time.sleep(max(REVOCATION_SECONDS, expiry - time.monotonic()))
         record(client, "run", [frame(2)])
-        with suppress(requests.exceptions.ChunkedEncodingError):
-            pytest.fail(f"the stream went on with {next(live)}")
+        with pytest.raises(requests.exceptions.ChunkedEncodingError):
+            next(live)
 
     for node in (server, other_node):
         assert holder.via(node).get(ME, 401).json()["code"] == "invalid_key"

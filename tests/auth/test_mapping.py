@@ -57,7 +57,7 @@ def test_a_fixed_tenant_admits_only_those_whom_the_rule_names(caller):
         assert "email_verified" in me(403, hd="a.example", email_verified=wrong)["detail"]
 
 
-def test_without_the_new_settings_nobody_has_more_than_before(caller):
+def test_with_no_mapping_only_replays_own_claims_give_rights(caller):
     me = caller()
     plain = me(role=None, scope=None, groups=["admin"], roles=["owner"], scp=list(SCOPES), expect=403)
     assert plain["code"] == "insufficient_scope"
@@ -90,7 +90,7 @@ def test_a_claim_name_reaches_keys_that_hold_dots(caller):
     organisation = {"tenant_id": None, "https://acme.example/org": {"id": "org_Abc"}}
     found = me(access={"my": {"x": 1}, "my.app": {"roles": ["admin"]}}, **organisation)
     assert (found["role"], found["tenant_id"]) == ("admin", ORG_ABC)
-    # The path that takes each dot as a step wins, as it always did.
+    # The path that takes each dot as a step wins.
     access = {"my.app": {"roles": ["owner"]}, "my": {"app": {"roles": ["member"]}}}
     assert me(access=access, **organisation)["role"] == "member"
 

@@ -58,5 +58,8 @@ def test_a_ticket_expires_and_never_outlives_its_token(server, client):
         if answer.ok:
             break
     given, browser = answer.json()["ticket"], Client(server, token="", checked=False)
-    code = lambda: browser.get(f"{STREAMS}/workflows/run/events", None, ticket=given).json().get("code")  # noqa: E731
-    assert wait_for(code) == "expired_ticket"
+
+    def refusal():
+        return browser.get(f"{STREAMS}/workflows/run/events", None, ticket=given).json().get("code")
+
+    assert wait_for(refusal) == "expired_ticket"

@@ -49,13 +49,13 @@ def test_a_runs_outputs_go_with_it_and_no_other_object_does(server, client):
         client.delete(f"{STREAMS}/runs/{name}")
     assert [exists(client, each) for each in (by_route, by_prune, upload)] == [False, True, True]
 
-    async def delete_as_format_1_did():
+    async def delete_only_the_stream():
         async with Ledger.from_url(server.database_url) as ledger:
             await ledger.delete(await ledger.get(StreamKey(client.tenant, "runs", third["run_id"])), "ada")
             removal = remover(ledger, Objects(Settings(data_dir=server.settings["data_dir"])))
             return [stored.object_id async for stored in removal.leftovers(client.tenant)]
 
-    assert asyncio.run(delete_as_format_1_did()) == [left_behind]
+    assert asyncio.run(delete_only_the_stream()) == [left_behind]
     assert second["run_id"] in replay(server, "prune", "--older-than", "0s", "--tenant", client.tenant).stdout
     assert [exists(client, each) for each in (by_prune, upload)] == [False, True]
 

@@ -38,7 +38,7 @@ def test_a_trace_is_found_whichever_user_its_listing_has(client):
     assert {names[trace] for trace in traces.trace_ids(client)} == kept
 
 
-def test_so_are_the_recordings_of_the_other_apis(client):
+def test_the_recordings_of_the_other_apis_are_found(client):
     executions.record(client, "named", executions.started(user_id=USER))
     executions.record(client, "talks", executions.started(), executions.step(0, input={"user_id": USER}))
     sessions.record(

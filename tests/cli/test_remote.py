@@ -4,9 +4,6 @@ import csv
 import io
 import json
 import subprocess
-import threading
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +12,7 @@ from replay_contracts.documents import document_bytes
 from tests.support import executions
 from tests.support.client import Client
 from tests.support.commands import replay
+from tests.support.mock_http import mock_http
 from tests.support.postgres import free_port
 from tests.support.recordings import indexed, record_output
 from tests.support.server import REPLAY, Server, clean_environment
@@ -53,28 +51,18 @@ def refusal(url, token, *arguments):
     return line
 
 
-@contextmanager
 def answering(answer):
     """`answer` takes a path, and gives a status, headers and a body."""
 
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            status, headers, body = answer(self.path)
-            self.send_response(status)
-            for name, value in headers.items():
-                self.send_header(name, value)
-            self.end_headers()
-            self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
+    def handle(request):
+        status, headers, body = answer(request.path)
+        request.send_response(status)
+        for name, value in headers.items():
+            request.send_header(name, value)
+        request.end_headers()
+        request.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as mock:
-        threading.Thread(target=mock.serve_forever, args=[0.01]).start()
-        try:
-            yield f"http://127.0.0.1:{mock.server_port}"
-        finally:
-            mock.shutdown()
+    return mock_http(handle)
 
 
 def test_search_diff_and_tail_print_the_same(client):

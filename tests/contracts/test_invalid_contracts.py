@@ -80,7 +80,7 @@ def test_a_fault_of_a_whole_event_schema_is_named(contracts, right, wrong, messa
 
 
 def test_a_recording_route_needs_expected_sequence(contracts):
-    line = spoil(contracts, EXECUTIONS, "    ExecutionRecording:", "    ExecutionRecording:")
+    line = (contracts / EXECUTIONS).read_text().splitlines().index("    ExecutionRecording:") + 1
     spoil(contracts, EXECUTIONS, "expected_sequence:", "expected:")
     with pytest.raises(
         ContractError, match=f"executions.yaml:{line}: .* needs the field `expected_sequence`"

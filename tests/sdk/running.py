@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.support.manual import manual_page
 from tests.support.node import installed
-from tests.support.server import ROOT
 
 HERE = Path(__file__).parent
 QUIET = {
@@ -37,10 +37,14 @@ def node_tool(name):
     return installed(HERE / "tools") / "node_modules" / ".bin" / name
 
 
+def compile_typescript(folder, file, module="nodenext"):
+    options = ["--strict", "--skipLibCheck", "--target", "es2022", "--module", module]
+    run(folder, node_tool("tsc"), *options, file)
+
+
 def blocks(section, language, page_name="sdks"):
     """The code blocks under a heading of the page, wherever in docs/ that is."""
-    [page] = (ROOT / "docs").rglob(f"{page_name}.md")
-    text = page.read_text().partition(f"\n## {section}\n")[2].partition("\n## ")[0]
+    text = manual_page(page_name).read_text().partition(f"\n## {section}\n")[2].partition("\n## ")[0]
     found = re.findall(
         rf"^```{language}\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", text, re.MULTILINE | re.DOTALL
     )

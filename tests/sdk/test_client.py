@@ -17,7 +17,7 @@ from replay_conformance.apis import APIS
 from replay_contracts.documents import operations
 from replay_impl.sdkgen._methods import methods_by_api
 from replay_impl.sdkgen.sources import contract_of
-from tests.sdk.running import HERE, node_tool, run
+from tests.sdk.running import HERE, compile_typescript, run
 from tests.support.client import Client
 from tests.support.node import needs_node
 from tests.support.server import Server
@@ -64,8 +64,7 @@ def test_a_python_program(site, tmp_path):
 @needs_node
 def test_a_typescript_program(node_project, tmp_path):
     shutil.copy(HERE / "client_user.ts", node_project)
-    options = ["--strict", "--skipLibCheck", "--target", "es2022", "--module", "nodenext"]
-    run(node_project, node_tool("tsc"), *options, "client_user.ts")
+    compile_typescript(node_project, "client_user.ts")
     follow_across_a_restart(tmp_path, ["node", "client_user.js"], node_project)
 
 
@@ -234,9 +233,9 @@ def test_bodies_and_answers_that_are_not_json(sdk, plain):
             client.ledger.export("workflows", "a")
             == plain.get("/api/v1/ledger/streams/workflows/a/export").content
         )
-        assert list(client.workflows.stream_replay("a")) == list(
-            client.workflows.iter_replay_page("a", limit=3)
-        )
+        streamed = list(client.workflows.stream_replay("a"))
+        assert len(streamed) == len(APIS["workflows"].events_for("a"))
+        assert streamed == list(client.workflows.iter_replay_page("a", limit=3))
 
 
 def test_importing_the_client_loads_no_model(site):

@@ -8,7 +8,7 @@ from openapi_schema_validator import OAS30Validator
 
 from replay_conformance.apis import APIS
 from replay_contracts.documents import document, document_files
-from tests.sdk.running import node_tool, run, run_blocks
+from tests.sdk.running import compile_typescript, node_tool, run, run_blocks
 from tests.support.node import needs_node
 from tests.support.samples import sample_size
 
@@ -83,6 +83,5 @@ def test_hey_api_makes_a_working_typescript_client(tmp_path, variables):
         listExecutions({ baseUrl: process.env.URL, auth: process.env.TOKEN, query: { limit: 5 } }).then(
           ({ data }) => console.log(data?.executions[0].request_id satisfies string | undefined));
     """)
-    options = ["--strict", "--skipLibCheck", "--target", "es2022", "--module", "commonjs"]
-    run(tmp_path, node_tool("tsc"), *options, "user.ts")
+    compile_typescript(tmp_path, "user.ts", module="commonjs")
     assert run(tmp_path, "node", "user.js", **variables) == "one\n"

@@ -10,7 +10,7 @@ import pytest
 
 from replay_impl.sdkgen.build import build
 from replay_impl.sdkgen.sources import SdkError
-from tests.sdk.running import HERE, node_tool, run
+from tests.sdk.running import HERE, compile_typescript, run
 from tests.support.node import needs_node
 
 pytestmark = pytest.mark.long
@@ -99,17 +99,7 @@ def test_it_passes_strict_mypy(folder):
 def test_typescript(tmp_path):
     build("typescript", tmp_path / "sdk", contracts=SHOP, package="shop_client")
     (tmp_path / "user.mts").write_text(TYPESCRIPT)
-    run(
-        tmp_path,
-        node_tool("tsc"),
-        "--strict",
-        "--skipLibCheck",
-        "--target",
-        "es2022",
-        "--module",
-        "nodenext",
-        "user.mts",
-    )
+    compile_typescript(tmp_path, "user.mts")
     listing = "GET http://127.0.0.1/v2/orders?state=open%2Cpaid&tag=a%2Cb&tag=c"
     assert run(tmp_path, "node", "user.mjs").splitlines() == [
         f"{listing} ",

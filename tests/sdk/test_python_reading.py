@@ -48,18 +48,20 @@ def test_no_generated_function_gives_none_for_a_body(sdk):
     for operation in operations():
         module = generated(python_name(operation.id))
         assert module.sync
-        cases = (
-            [(502, "text/html"), (503, "text/html")] if operation.api != "traces" else [(502, "text/html")]
-        )
+        cases = [(502, "text/html")]
+        if operation.api != "traces":
+            cases.append((503, "text/html"))
         for status, response in operation.definition["responses"].items():
             media_types = resolve(response).get("content", {})
             cases += [(int(status), media) for media in media_types if not re.search("[/+]json", media)]
         for status, media in cases:
             if status == 503 and operation.id == "getReadiness":
                 continue
-            body = b"data: {}\n\n" if media == "text/event-stream" else b"{}\n"
-            if "stream" in media or "ndjson" in media:
-                body = b": an empty stream\n\n" if "stream" in media else b"\n"
+            body = b"{}\n"
+            if "stream" in media:
+                body = b": an empty stream\n\n"
+            elif "ndjson" in media:
+                body = b"\n"
             answer = httpx.Response(status, headers={"Content-Type": media}, content=body, request=request)
             assert module._parse_response(client=client, response=answer) is not None, (operation.id, status)
 

@@ -9,7 +9,7 @@ import pytest
 
 from replay_contracts.base import python_name
 from replay_contracts.documents import operations
-from tests.sdk.running import HERE, node_tool, run, run_blocks
+from tests.sdk.running import HERE, compile_typescript, node_tool, run, run_blocks
 from tests.support import threads
 from tests.support.node import needs_node
 from tests.support.server import ROOT
@@ -88,8 +88,7 @@ def test_typescript(node_project, flaky):
     job = f"export const job: {shape} = JSON.parse({json.dumps(text)});\njob.examples = {checked};"
     (node_project / "job.ts").write_text(f'import type {{Schemas}} from "replay-client";\n{job}')
     shutil.copy(HERE / "user.ts", node_project)
-    options = ["--strict", "--skipLibCheck", "--target", "es2022", "--module", "nodenext"]
-    run(node_project, node_tool("tsc"), *options, "user.ts")
+    compile_typescript(node_project, "user.ts")
     read = json.loads(run(node_project, "node", "user.js"))
     check(read, flaky)
 

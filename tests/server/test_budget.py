@@ -2,7 +2,6 @@
 
 import asyncio
 import random
-import socket
 from contextlib import ExitStack
 
 import pytest
@@ -10,6 +9,7 @@ import pytest
 from replay_impl.base.problems import Problem
 from replay_impl.server.budget import BodyBudget, Reservation
 from replay_impl.settings import Settings
+from tests.server.raw_http import connect, head
 from tests.support.client import Client
 from tests.support.server import Server
 from tests.support.workflows import frames, raw_body, raw_frame, record, run_path
@@ -27,10 +27,9 @@ def server(tmp_path_factory):
 
 def hold(client, stack):
     """The server says "100 Continue" once the body has its room."""
-    connection = stack.enter_context(socket.create_connection(("127.0.0.1", client.server.port), timeout=60))
-    lines = [f"POST {run_path('held')} HTTP/1.1", "Host: x", f"Authorization: Bearer {client.token}"]
-    lines += [f"Content-Length: {MB}", "Expect: 100-continue", "", ""]
-    connection.sendall("\r\n".join(lines).encode())
+    connection = stack.enter_context(connect(client.server))
+    headers = f"Content-Length: {MB}\r\nExpect: 100-continue\r\n"
+    connection.sendall(head(client, "POST", run_path("held"), headers))
     assert connection.recv(4096).startswith(b"HTTP/1.1 100")
     return connection
 
@@ -51,6 +50,7 @@ def test_a_tenant_gets_half_and_small_requests_go_on(server, framing):
 
 
 def test_a_sender_that_leaves_gives_its_room_back(server):
+    """Two bodies fill a tenant's half, so `hold` would fail in the second round."""
     client = Client(server)
     for _ in range(3):
         with ExitStack() as stack:
@@ -99,6 +99,7 @@ def test_the_budget_holds_and_is_whole_again_whatever_is_cancelled(seed):
             task.cancel()
         outcomes = await asyncio.gather(*tasks, return_exceptions=True)
         assert not [each for each in outcomes if isinstance(each, Exception)]
+        # These two raise unless all of the budget is free.
         await budget.take("a", 2 * MB)
         await budget.take("b", 2 * MB)
 

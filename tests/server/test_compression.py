@@ -127,7 +127,7 @@ def test_httpx_gets_it_compressed_without_being_told(reader):
 
 
 @needs_node
-def test_so_does_fetch(reader):
+def test_fetch_gets_it_compressed_without_being_told(reader):
     script = """
         const [, url, token] = process.argv;
         const response = await fetch(url, {headers: {Authorization: `Bearer ${token}`}});
@@ -141,7 +141,7 @@ def test_so_does_fetch(reader):
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 @pytest.mark.parametrize("version", ["--http1.0", "--http1.1"])
-def test_so_does_curl(reader, version):
+def test_curl_gets_it_compressed(reader, version):
     command = ["curl", "-sSi", "--compressed", "--noproxy", "*", version, "-u", f":{reader.token}"]
     answer = subprocess.check_output([*command, reader.server.url + STREAMED], timeout=60)
     head, _, body = answer.partition(b"\r\n\r\n")

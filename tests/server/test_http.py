@@ -1,10 +1,10 @@
 import re
-import socket
 
 import pytest
 import requests
 from openapi_spec_validator import validate
 
+from tests.server.raw_http import connect, head
 from tests.support.client import Client
 from tests.support.server import Server
 from tests.support.workflows import frame, frames, record, run_path
@@ -23,10 +23,8 @@ def strict(tmp_path_factory):
 
 def raw_exchange(client, headers, body=b""):
     """Send a recording request that is never finished, and return the answer's first bytes."""
-    lines = [f"POST {run_path('run')} HTTP/1.1", "Host: x", f"Authorization: Bearer {client.token}", headers]
-    head = "\r\n".join([*lines, "", ""])
-    with socket.create_connection(("127.0.0.1", client.server.port), timeout=20) as connection:
-        connection.sendall(head.encode() + body)
+    with connect(client.server, timeout=20) as connection:
+        connection.sendall(head(client, "POST", run_path("run"), f"{headers}\r\n") + body)
         return connection.recv(4096)
 
 

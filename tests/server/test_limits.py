@@ -2,7 +2,6 @@
 
 import asyncio
 import gzip
-import socket
 import time
 from itertools import repeat
 
@@ -11,6 +10,7 @@ import pytest
 
 from benchmarks import sockets
 from benchmarks.harness import Connection
+from tests.server.raw_http import connect, head
 from tests.support.client import Client
 from tests.support.runs import Configuration
 from tests.support.samples import sample_size
@@ -125,7 +125,7 @@ def test_queued_runs(client):
 
 def converse(server, pieces, pause=0):
     """What the server says before it hangs up on a sender of these pieces."""
-    with socket.create_connection(("127.0.0.1", server.port), timeout=20) as link:
+    with connect(server, timeout=20) as link:
         answer = b""
         try:
             for piece in pieces:
@@ -138,19 +138,17 @@ def converse(server, pieces, pause=0):
         return answer
 
 
-def head(client, framing):
-    start = f"POST {run_path('run')} HTTP/1.1\r\nHost: x\r\n"
-    return f"{start}Authorization: Bearer {client.token}\r\n{framing}\r\n\r\n".encode()
-
-
 def test_slow_and_endless_senders_are_cut_off(capped, client):
+    def post(framing):
+        return head(client, "POST", run_path("run"), f"{framing}\r\n")
+
     assert not converse(capped, [])
     assert converse(capped, [b"GET / HTTP/1.1\r\n", *repeat(b"A: b\r\n", 100)], 0.1) is None
     assert converse(capped, [b"GET / HTTP/1.1\r\nA: ", *repeat(b"b" * MIB, 1000)]) is None
-    assert b" 408 " in converse(capped, [head(client, "Content-Length: 100"), b"{"])
-    assert b" 413 " in converse(capped, [head(client, f"Content-Length: {10**12}"), b"{", b" "], 0.2)
+    assert b" 408 " in converse(capped, [post("Content-Length: 100"), b"{"])
+    assert b" 413 " in converse(capped, [post(f"Content-Length: {10**12}"), b"{", b" "], 0.2)
     endless = repeat(b"10000\r\n%b\r\n" % (b" " * 65_536), 200_000)
-    assert converse(capped, [head(client, "Transfer-Encoding: chunked"), *endless]) is None
+    assert converse(capped, [post("Transfer-Encoding: chunked"), *endless]) is None
     client.get(run_path("run", "replay/events"), 404)
 
 

@@ -6,23 +6,14 @@ import subprocess
 import sys
 
 import pytest
-import requests
 
+from tests.server.raw_http import connect, head
 from tests.support.client import Client
 from tests.support.postgres import free_port
-from tests.support.server import Server, wait_for
+from tests.support.server import Server, is_listening, wait_for
 from tests.support.workflows import frame, frames, record, run_path
 
 H2C = "Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAMAAABkAAQCAAAAAAIAAAAA\r\n"
-
-
-def head(client, method, path, headers="", version="1.1"):
-    lines = f"{method} {path} HTTP/{version}\r\nHost: x\r\nAuthorization: Bearer {client.token}\r\n"
-    return f"{lines}{headers}\r\n".encode()
-
-
-def connect(server):
-    return socket.create_connection(("127.0.0.1", server.port), timeout=60)
 
 
 def exchange(server, *pieces):
@@ -67,20 +58,14 @@ def test_stock_uvicorn_never_takes_a_dropped_body_for_an_absent_one(tmp_path):
     command += ["--port", str(server.port), "--http", "httptools", "--ws", "none", "--log-level", "error"]
     server.process = subprocess.Popen(command, env=server.environment)
     with server:
-        wait_for(lambda: is_up(server.url), 90)
+        wait_for(lambda: is_listening(server.port), 90)
+        Client(server).get("/healthz")
         sent = head(
             Client(server), "POST", "/workspaces/w/configurations/c/runs", f"{H2C}Content-Length: 19\r\n"
         )
         with connect(server) as connection:
             connection.sendall(sent + b'{"mode":"validate"}')
             assert connection.recv(4096).startswith(b"HTTP/1.1 400")
-
-
-def is_up(url):
-    try:
-        return requests.get(f"{url}/healthz", timeout=20).ok
-    except requests.ConnectionError:
-        return False
 
 
 def test_http_1_0_gets_a_stream_without_chunks(client):

@@ -28,7 +28,7 @@ def test_a_finished_stream_says_so_to_a_client_that_asks(client, path):
 
 
 @pytest.mark.parametrize("interruption", ["stop", "delete"])
-def test_an_interrupted_stream_does_not(tmp_path, interruption):
+def test_an_interrupted_stream_does_not_say_that_it_ended(tmp_path, interruption):
     with Server(tmp_path) as server:
         client = Client(server)
         record(client, "run", frames(2))

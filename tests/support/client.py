@@ -136,12 +136,10 @@ class Client:
         operation = next(op for op in operations() if op.id == (found.operation / "operationId").read_value())
         content = resolve(operation.definition["responses"][str(response.status_code)]).get("content", {})
         media = content.get(media_type, {})
-        other = media.get("x-replay-item-if")
-        if (
-            item := other["item"]
-            if other and "{parameter}={value}".format(**other) in sent.url
-            else media.get("x-replay-item")
-        ):
+        item, other = media.get("x-replay-item"), media.get("x-replay-item-if")
+        if other and f"{other['parameter']}={other['value']}" in sent.url:
+            item = other["item"]
+        if item:
             response.item_schema = item["$ref"].rpartition("/")[2]
         return None
 

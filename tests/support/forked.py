@@ -1,3 +1,5 @@
+"""For a benchmark that restarts servers often. Tests fork all of theirs; see conftest.py."""
+
 from tests.support.server import Server
 
 

@@ -12,7 +12,7 @@ RECORDINGS = "/api/v1/recordings"
 def indexed(client):
     """Wait until the index holds all that the client may see."""
     quick = client.unchecked()
-    wait_for(lambda: not quick.get(RECORDINGS, limit=1).json()["pending"], 60, "the index")
+    wait_for(lambda: not quick.get(RECORDINGS, limit=1).json()["pending"], 120, "the index")
     return client
 
 

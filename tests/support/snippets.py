@@ -8,7 +8,8 @@ from typing import NamedTuple
 import pytest
 
 from tests.support.mock_model import ANSWER, mock_model
-from tests.support.server import ROOT, wait_for
+from tests.support.recordings import ids, indexed
+from tests.support.server import ROOT
 from tests.support.traces import execution, trace_ids
 
 PAGE = ROOT / "docs" / "getting-started" / "record-your-agent.md"
@@ -69,5 +70,4 @@ def check_trace(client):
 
 
 def listed(client, **filters):
-    wait_for(lambda: not client.get("/api/v1/recordings").json()["pending"], what="the index")
-    return [row["id"] for row in client.get("/api/v1/recordings", **filters).json()["recordings"]]
+    return ids(indexed(client), **filters)
