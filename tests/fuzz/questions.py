@@ -123,7 +123,7 @@ def ignored_patterns(data):
 
 
 SEEDS = {
-    question_filters: [b"env=production", b"a.b=c=d&helpful=1e0", b"\0=" + b"\xc3\xa9" * 300],
+    question_filters: [b"env=production", b" a.b= c=d &helpful=1e0", b"\0=" + b"\xc3\xa9" * 300],
     question_cursors: [b"", b"\x00\x09\x01b"],
     langfuse_scores: [b"", bytes(range(30))],
     failure_patterns: [b"KeyError: 'a1' isn't in \"b\" at http://h:80/p?q=1, req_Ab3 a@b.c 1,000\nmore"],

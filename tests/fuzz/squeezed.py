@@ -24,7 +24,10 @@ def compressed_rows(data):
     assert list(map(_Group(1).decompress, rows)) == texts
     choices = Choices(data[::-1])
     place = choices.pick(0, 1, 2)
+    flipped = bytearray(rows[place].data)
+    flipped[choices.among(range(len(flipped)))] ^= 1 << choices.pick(*range(8))
     damage = choices.pick(
+        {"data": bytes(flipped)},
         {"data": spliced(rows[place].data, data[: choices.pick(3, 4, 5, 9)])},
         {"data": rows[place - 1].data},
         {"plain_bytes": choices.pick(-1, 0, len(texts[place]) - 1, len(texts[place]) + 1, 2**62)},
