@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, tzinfo
-from typing import NamedTuple, cast
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from replay_contracts import wire
@@ -77,10 +77,12 @@ def series_of(
     }
     series = []
     for start in sorted(buckets)[-_MAX_BUCKETS:]:
-        bucket = cast("wire.RecordingBucket", {"start": clock.format_time(start), **added(buckets[start])})
-        if groups:
-            bucket["groups"] = [
-                {"value": value, **added(own[start])} for value, own in split.items() if start in own
-            ]
+        bucket: wire.RecordingBucket = {
+            "start": clock.format_time(start),
+            **added(buckets[start]),
+            "groups": [{"value": value, **added(own[start])} for value, own in split.items() if start in own],
+        }
+        if not groups:
+            del bucket["groups"]
         series.append(bucket)
     return series
