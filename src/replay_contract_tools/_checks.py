@@ -106,7 +106,7 @@ def check_foreign_schema(schema: Part) -> None:
 
 def checked_parameters(item: Part, operation: Part) -> list[Part]:
     """The operation's own take the place of its path's."""
-    listed = [each.resolved() for owner in (item, operation) for each in owner.get("parameters").children()]
+    listed = [_parameter(each) for owner in (item, operation) for each in owner.get("parameters").children()]
     parameters = {(each.value["in"], each.value["name"]): each for each in listed}
     arguments = set()
     for (_, name), parameter in parameters.items():
@@ -114,6 +114,14 @@ def checked_parameters(item: Part, operation: Part) -> list[Part]:
             raise parameter.error(f"another parameter becomes the argument `{python_name(name)}` too")
         arguments.add(python_name(name))
     return list(parameters.values())
+
+
+def _parameter(given: Part) -> Part:
+    parameter = given.resolved()
+    fields = parameter.value if isinstance(parameter.value, dict) else {}
+    if not all(isinstance(fields.get(key), str) for key in ("name", "in")):
+        raise given.error("this is no parameter, since it lacks `name` or `in`")
+    return parameter
 
 
 def check_path(path: str, parameters: list[Part], operation: Part) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -101,14 +102,14 @@ def follow(reference: Part) -> Part:
     location, _, pointer = str(reference.value).partition("#")
     if "://" in location:
         raise reference.error(f"{location} is not fetched; save it as a file, and refer to that")
-    file = (reference.file.parent / unquote(location)).resolve() if location else reference.file
-    if not file.is_file():
-        raise reference.error(f"there is no file {location}")
+    file = reference.file.parent / unquote(location) if location else reference.file
+    if not os.path.isfile(file):  # Unlike `Path.is_file`, it takes a name that is too long.
+        raise reference.error(f"there is no file {location[:200]}")
     if pointer and not pointer.startswith("/"):
         raise reference.error(
             f"{reference.value} names an anchor; write a path, as in #/components/schemas/A"
         )
-    target = whole(file)
+    target = whole(file.resolve())
     for escaped in pointer.split("/")[1:]:
         step = unquote(escaped).replace("~1", "/").replace("~0", "~")
         if isinstance(target.value, dict) and step in target.value:
