@@ -99,9 +99,8 @@ def test_the_timeline_flags_errors_and_approvals(client):
     waiting = step(2, "paused", approval_required=True, started_at=None)
     record(client, "e", started(), timed, step(1, "failed"), waiting, step(3, approved_by="bo"))
     timeline = client.get(f"{ONE}/timeline").json()
-    assert [(entry["has_error"], entry["has_approval"]) for entry in timeline] == [(True, False)] * 2 + [
-        (False, True)
-    ] * 2
+    assert [entry["has_error"] for entry in timeline] == [True, True, False, False]
+    assert [entry["has_approval"] for entry in timeline] == [False, False, True, True]
     assert timeline[0]["duration_ms"] == 1500
 
 

@@ -7,7 +7,7 @@ import sqlite3
 from replay_impl.ledger import BackendOptions, Ledger
 from replay_impl.ledger.backend import load_backend
 from replay_impl.ledger.sql import _compression
-from tests.ledger.test_packed_rows import hashes_by_the_manual, new_key, within, write
+from tests.ledger.test_packed_rows import check_read, new_key, records_by_the_manual, write
 from tests.support.database import connect, execute
 
 
@@ -54,15 +54,11 @@ def test_reads_equal_those_of_a_list(new_database, monkeypatch):
                 stream = await ledger.write(write(key, new, [time] * count))
                 payloads += new
                 times += [time] * count
-            hashes = hashes_by_the_manual(key, times, payloads)
+            whole = records_by_the_manual(key, times, payloads)
             for _ in range(100):
                 after, limit = chance.randrange(len(payloads)), chance.choice([1, 2, 7, 200])
                 max_bytes = chance.choice([1, 5000, 50_000, 10**6])
-                expected = within(payloads[after : after + limit], max_bytes)
-                numbers = range(after + 1, after + 1 + len(expected))
-                assert list((await backend.read(key, after, limit, max_bytes)).payloads) == expected
-                records = await backend.records(stream, after, limit, max_bytes)
-                assert records == [(n, times[n - 1], hashes[n - 1], payloads[n - 1]) for n in numbers]
+                await check_read(backend, stream, whole, after, limit, max_bytes)
                 picked = chance.choices(range(1, len(payloads) + 1), k=min(limit, 20))
                 assert await ledger.pick(stream, picked) == {n: payloads[n - 1] for n in picked}
             assert await ledger.verify(stream) is None

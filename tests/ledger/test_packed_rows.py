@@ -9,7 +9,7 @@ from itertools import accumulate
 import pytest
 
 from replay_impl.base.clock import format_time
-from replay_impl.ledger import BackendOptions, Change, Ledger, Listing, StreamKey, Write
+from replay_impl.ledger import BackendOptions, Change, Ledger, Listing, Record, StreamKey, Write
 from replay_impl.ledger.backend import load_backend
 from tests.support.database import connect, execute
 
@@ -28,17 +28,25 @@ def random_event(chance):
     return b"%d" % chance.randrange(1000) + filler * size if size else b""
 
 
-def hashes_by_the_manual(key, times, payloads):
-    hashes = ["0" * 64]
+def records_by_the_manual(key, times, payloads):
+    records, digest = [], "0" * 64
     for number, (time, data) in enumerate(zip(times, payloads, strict=True), 1):
-        text = "\n".join([hashes[-1], *key, str(number), format_time(time), ""])
-        hashes.append(hashlib.sha256(text.encode() + data).hexdigest())
-    return hashes[1:]
+        text = "\n".join([digest, *key, str(number), format_time(time), ""])
+        digest = hashlib.sha256(text.encode() + data).hexdigest()
+        records.append(Record(number, time, digest, data))
+    return records
 
 
-def within(payloads, max_bytes):
-    before = accumulate(map(len, payloads), initial=0)
-    return [data for data, size in zip(payloads, before, strict=False) if size < max_bytes]
+async def check_read(backend, stream, whole, after, limit, max_bytes):
+    """Both ways to read give that slice of the whole, up to the event that reaches `max_bytes`."""
+    asked = whole[after : after + limit]
+    before = accumulate((len(record.data) for record in asked), initial=0)
+    expected = [record for record, size in zip(asked, before, strict=False) if size < max_bytes]
+    assert await backend.records(stream, after, limit, max_bytes) == expected
+    part = await backend.read(stream.key, after, limit, max_bytes)
+    assert list(part.sequences) == [record.sequence for record in expected]
+    assert list(part.payloads) == [record.data for record in expected]
+    assert len(part.payloads) == len(expected)
 
 
 async def compare_with_a_list(url, seed):
@@ -51,17 +59,11 @@ async def compare_with_a_list(url, seed):
             stream = await ledger.write(write(key, new, new_times))
             payloads += new
             times += new_times
-        hashes = hashes_by_the_manual(key, times, payloads)
+        whole = records_by_the_manual(key, times, payloads)
         for _ in range(60):
             after, limit = chance.randrange(len(payloads)), chance.choice([1, 2, 7, 50, 2000])
             max_bytes = chance.choice([1, 300, 5000, 50_000, 10**7])
-            expected = within(payloads[after : after + limit], max_bytes)
-            numbers = range(after + 1, after + 1 + len(expected))
-            part = await backend.read(key, after, limit, max_bytes)
-            assert (list(part.sequences), list(part.payloads)) == (list(numbers), expected)
-            assert len(part.payloads) == len(expected)
-            records = await backend.records(stream, after, limit, max_bytes)
-            assert records == [(n, times[n - 1], hashes[n - 1], payloads[n - 1]) for n in numbers]
+            await check_read(backend, stream, whole, after, limit, max_bytes)
             picked = chance.choices(range(1, len(payloads) + 1), k=limit)
             assert await ledger.pick(stream, picked) == {n: payloads[n - 1] for n in picked}
         assert await ledger.verify(stream) is None

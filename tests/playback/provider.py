@@ -72,7 +72,8 @@ class Provider:
                 raise Refusal("Wrong key.", 401)
             status, (answer, events) = 200, getattr(self, f"_{route}")(asked)
         except Refusal as refusal:
-            self.refused += [str(refusal)] * (refusal.status != 429)
+            if refusal.status != 429:
+                self.refused.append(str(refusal))
             status, events = refusal.status, None
             answer = {"type": "error", "error": {"type": "mock_error", "message": str(refusal)}}
         is_stream = events is not None and asked.get("stream")
@@ -217,7 +218,8 @@ class Provider:
         if turn.thought:
             self._signatures.add(signature := new_id("sig"))
             blocks.append({"type": "thinking", "thinking": turn.thought, "signature": signature})
-        blocks += [{"type": "text", "text": turn.text}] * bool(turn.text)
+        if turn.text:
+            blocks.append({"type": "text", "text": turn.text})
         for name, arguments in turn.calls:
             blocks.append(
                 {"type": "tool_use", "id": new_id("toolu"), "name": name, "input": json.loads(arguments)}
@@ -274,18 +276,14 @@ def _message_events(answer):
     yield {"type": "message_start", "message": answer | {"content": [], "stop_reason": None}}
     for index, block in enumerate(answer["content"]):
         if block["type"] == "text":
-            empty, deltas = (
-                {"text": ""},
-                [{"type": "text_delta", "text": each} for each in _halves(block["text"])],
-            )
+            empty = {"text": ""}
+            deltas = [{"type": "text_delta", "text": each} for each in _halves(block["text"])]
         elif block["type"] == "thinking":
             empty = {"thinking": "", "signature": ""}
             deltas = [{"type": f"{name}_delta", name: block[name]} for name in ("thinking", "signature")]
         else:
-            empty, deltas = (
-                {"input": {}},
-                [{"type": "input_json_delta", "partial_json": json.dumps(block["input"])}],
-            )
+            empty = {"input": {}}
+            deltas = [{"type": "input_json_delta", "partial_json": json.dumps(block["input"])}]
         yield {"type": "content_block_start", "index": index, "content_block": block | empty}
         yield from ({"type": "content_block_delta", "index": index, "delta": delta} for delta in deltas)
         yield {"type": "content_block_stop", "index": index}

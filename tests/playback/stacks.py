@@ -34,7 +34,6 @@ class Stack(NamedTuple):
     program: str
     sender: str
     way: str
-    options: tuple[str, ...] = ()
 
     def __str__(self):
         return f"{Path(self.program).stem.removeprefix('on_')}, {self.sender}, {self.way}"
@@ -79,17 +78,7 @@ class Recorded:
     def play(self, *options, **variables):
         """The finished process, and the report."""
         report = self.folder / "report.json"
-        play = [
-            *REPLAY,
-            "play",
-            self.file,
-            "--json",
-            report,
-            *self.stack.options,
-            *options,
-            "--",
-            *self.command,
-        ]
+        play = [*REPLAY, "play", self.file, "--json", report, *options, "--", *self.command]
         result = self._run(play, variables)
         assert report.exists(), result.stderr
         return result, json.loads(report.read_text())

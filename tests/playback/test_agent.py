@@ -13,6 +13,7 @@ from tests.support.commands import replay
 from tests.support.node import installed, needs_node
 from tests.support.server import REPLAY, ROOT, Server
 from tests.support.traces import new_trace_id
+from tests.support.workflows import write_ndjson
 
 ASKS = said("Looking.", ("c", "tides", '{"port":"Ellen"}'), reasoning_content="Hm.")
 FIRST = [user("When?"), ASKS, result("c", "14:05")]
@@ -80,8 +81,7 @@ def test_traces_play_turn_by_turn(serve, shape):
 @needs_node
 def test_a_thread_plays_its_own_events_with_its_state(serve, tmp_path):
     home = Server(tmp_path)
-    (tmp_path / "t.ndjson").write_text("\n".join(map(json.dumps, THREAD)))
-    replay(home, "import", tmp_path / "t.ndjson")
+    replay(home, "import", write_ndjson(tmp_path / "t.ndjson", THREAD))
     client = talk(serve(replay(home, "export").stdout.encode()), 2)
     assert [text for _, text in shown(client["messages"])] == ["Anything.", "At noon.", "Anything.", "It is"]
     assert (client["state"], client["errors"]) == (
@@ -107,7 +107,7 @@ def test_the_recorded_pace_and_a_thread_of_ones_own(stage, serve):
     for thread in ("one", "other"):
         began = time.monotonic()
         body = stage.post("/agent", {"threadId": thread, "runId": "mine"})[1]
-        assert time.monotonic() - began >= 0.29
+        assert time.monotonic() - began >= 0.29  # A lower bound, which no load can break.
         assert json.loads(body.split(b"data: ")[-1]) == {
             "type": "RUN_FINISHED",
             "threadId": thread,

@@ -231,12 +231,12 @@ def test_an_interrupt_leaves_no_process_even_one_that_ignores_it(tmp_path, numbe
         [*REPLAY, "play", EXAMPLE, "--", *command], env=plain_environment(), **pipes
     ) as play:
         assert play.stdout.readline() == "started\n"
-        started = psutil.Process(play.pid).children(recursive=True)
+        children = psutil.Process(play.pid).children(recursive=True)
         play.send_signal(number)
         told = play.communicate()[1]
-    assert (play.returncode, len(started)) == (130, 2)
+    assert (play.returncode, len(children)) == (130, 2)
     assert told.endswith("Interrupted.\n") and "Traceback" not in told
-    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in started))
+    wait_for(lambda: not any(one.is_running() and one.status() != psutil.STATUS_ZOMBIE for one in children))
 
 
 def test_the_start_imports_no_server():

@@ -51,7 +51,8 @@ def test_a_divergence_before_the_step_stays_one(stage, provider):
 
 def test_it_is_capped(stage, provider):
     play = stage.play(*SPANS, live=plan(provider, "0", max_calls=2))
-    stage.chat(ONE), stage.chat(TWO)
+    stage.chat(ONE)
+    stage.chat(TWO)
     assert failure_of(stage.chat, THREE).code == "replay_live_limit"
     assert (len(provider.requests), PlayReport(play).verdict) == (2, "diverged")
 

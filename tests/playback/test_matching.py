@@ -211,7 +211,8 @@ def test_tools_and_the_model_are_compared_where_they_were_recorded(stage, fields
     stage.play(recorded)
     message = stage.refused(HELLO, **fields)
     assert line in message and f"--allow {allowance}" in message
-    assert stage.chat(HELLO, tools=tools(parameters=PORT | {"title": "Tides", "additionalProperties": False}))
+    respelled = tools(parameters=PORT | {"title": "Tides", "additionalProperties": False})
+    assert stage.chat(HELLO, tools=respelled).content == "Yes."
     stage.play(recorded, allow=[allowance])
     assert stage.chat(HELLO, **fields).content == "Yes."
 

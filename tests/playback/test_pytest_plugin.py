@@ -94,7 +94,7 @@ def test_each_marked_test_gets_its_verdict(tmp_path, options, has_key):
     (tmp_path / "hello.ndjson").write_bytes(export_of(model_span(1, [user("Hello.")], "Yes.")))
     (tmp_path / "agent.py").write_text(AGENT)
     (tmp_path / "test_it.py").write_text(TESTS)
-    (tmp_path / "conftest.py").write_text("import agent" * has_key)
+    (tmp_path / "conftest.py").write_text("import agent" if has_key else "")
     printed = run_pytest(tmp_path, *options, **OWN_PROVIDER if has_key else {})
     outcomes = {
         name: (outcome, why)

@@ -150,7 +150,8 @@ def test_embeddings(stage, encoding):
 @pytest.mark.parametrize("naming", ["previous_response_id", "item_reference"])
 def test_a_response_may_only_name_what_was_served(stage, naming, recorded):
     first, outputs = said(None, ("call_1", "tides", "{}")), [result("call_1", "14:05")]
-    earlier = [ASKED[1]] * (recorded == "all" or naming == "item_reference") + [first] * (recorded == "all")
+    sent_again = [ASKED[1]] if naming == "item_reference" else []
+    earlier = [ASKED[1], first] if recorded == "all" else sent_again
     play = stage.play(model_span(1, ASKED, first), model_span(2, [ASKED[0], *earlier, *outputs], "At 14:05."))
     answer = respond(stage, False)
     new = [{"type": "function_call_output", "call_id": "call_1", "output": "14:05"}]

@@ -153,10 +153,8 @@ class World:
                 send(clients[user], events[:cut] if is_first else events[cut:])
             indexed(clients["admin"])
         for truth in self.chance.choices(self.truths, k=len(self.truths)):
-            author, label = (
-                self.chance.choice([truth.owner or "ada", "admin"]),
-                self.chance.choice(["yes", "no"]),
-            )
+            author = self.chance.choice([truth.owner or "ada", "admin"])
+            label = self.chance.choice(["yes", "no"])
             about = {"run": truth.run} if truth.run else {}
             score(clients[author], f"{truth.api}/{truth.id}", name="helpful", label=label, **about)
             truth.scores[author] = label

@@ -18,7 +18,8 @@ def test_each_unpacks_to_its_released_fields():
         path, name = place.split(":")
         named = reduce(getattr, name.split("."), import_module(path))
         named = get_origin(named) or named
-        assert [*tuple.__new__(named, named._fields)] == fields, place
+        holding_its_names = tuple.__new__(named, named._fields)
+        assert [*holding_its_names] == fields, place
 
 
 def test_a_later_field_survives_a_change_and_a_copy():

@@ -38,7 +38,7 @@ def test_a_csv_is_profiled_in_one_stream(client):
         "run.table.summary",
         "run.completed",
     ]
-    assert all(kind in order for kind in milestones)
+    assert all(kind in order for kind in milestones)  # Each search goes on from the last, so order counts.
 
     [output] = outcome(events)["outputs"]
     assert download(client, output["object_id"]).json()[0]["row_count"] == 3

@@ -79,5 +79,6 @@ def test_a_run_and_the_queue_outlive_a_database_crash(tmp_path):
         numbers = [
             int(line["message"]) for line in payloads(events, "console.line") if line["scope"] == "run"
         ]
+        assert numbers
         assert (numbers, outcome(events)["status"]) == (list(range(1, len(numbers) + 1)), "succeeded")
         assert outcome(configuration.run())["status"] == "succeeded"

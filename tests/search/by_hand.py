@@ -1,17 +1,14 @@
 """Runs the indexer in the test's own process, on a server's database."""
 
 import asyncio
-from contextlib import asynccontextmanager
 
 from replay_impl.apis.recordings.api import audit, open_catalogue
 from replay_impl.ledger import Ledger, StreamQuery
 from replay_impl.settings import Settings
 
 
-@asynccontextmanager
-async def ledger_of(client):
-    async with Ledger.from_url(client.server.database_url) as ledger:
-        yield ledger
+def ledger_of(client):
+    return Ledger.from_url(client.server.database_url)
 
 
 async def drain(rounds, tenant):

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import defaultdict
+from itertools import pairwise
 
 from tests.support import executions, sessions, threads, workflows
 
@@ -13,7 +14,7 @@ SEPARATORS = [" ", " ", ", ", "\n", "-", "_", '" ', " \\ "]
 
 
 class Corpus:
-    """`appends` is a list of (stream, function of a client), in an order that each stream allows."""
+    """`appends` is a list of functions that each send a client's next events, the streams interleaved."""
 
     def __init__(self, random, recordings):
         self.random = random
@@ -29,7 +30,7 @@ class Corpus:
 
     def _cut(self, send, events):
         cuts = sorted({0, len(events), *self.random.choices(range(len(events)), k=3)})
-        parts = [events[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]  # noqa: RUF007
+        parts = [events[start:end] for start, end in pairwise(cuts)]
         return [lambda client, part=part: send(client, part) for part in parts]
 
     def _text(self, name, run=None):

@@ -170,7 +170,7 @@ def test_a_damaged_or_huge_stream_degrades_only_its_own_row(writer, monkeypatch)
     assert set(ids(writer, q="petrel")) == {"event", "listing", "sound"}
 
 
-def test_the_older_lists_get_only_what_is_current(writer):
+def test_the_lists_of_the_apis_get_only_what_is_current(writer):
     def start(name, day):
         begun = threads.run(thread=name)[0] | {"timestamp": threads.epoch_ms(f"2026-03-0{day}T00:00:00Z")}
         threads.record(writer, [begun], name)

@@ -17,7 +17,7 @@ class Plain:
 """
 
 
-def test_it_serves_the_older_routes_and_refuses_the_new_ones_clearly(tmp_path):
+def test_it_serves_the_apis_and_refuses_what_needs_an_index_clearly(tmp_path):
     (tmp_path / "plain.py").write_text(PLUGIN)
     installed = tmp_path / "plain-1.dist-info"
     installed.mkdir()

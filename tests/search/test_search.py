@@ -76,7 +76,9 @@ def test_words_prefixes_and_phrases_in_any_script(filled, query, expected, marke
     assert {row["id"].split(".")[1] for row in found} == set(expected.split())
     for row in found:
         matches = [part["text"] for part in row["hit"]["parts"] if part["match"]]
-        assert matches == [marked] if marked else matches
+        assert matches
+        if marked:
+            assert matches == [marked]
         assert len(row["hit"]["snippet"]) <= 202
 
 

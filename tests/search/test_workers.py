@@ -17,6 +17,7 @@ from replay_impl.ledger.index import queue
 from replay_impl.neutral.indexing import rounds
 from replay_impl.neutral.indexing.indexer import LIGHT_BYTES
 from replay_impl.settings import Settings
+from tests.search.by_hand import drain
 from tests.support import sessions, workflows
 from tests.support.client import Client
 from tests.support.database import connect, execute
@@ -106,8 +107,7 @@ async def grow(ledger, worker, name, events):
     await ledger.write(
         Write(StreamKey(FIRST, "workflows", name), lambda _: Change(events, Listing("running")))
     )
-    while await worker.run(await worker.waiting(FIRST)):
-        pass
+    await drain(worker, FIRST)
 
 
 def test_one_open_message_cannot_keep_more_memory_than_the_cache_has(new_sqlite):

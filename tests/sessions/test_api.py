@@ -86,7 +86,7 @@ def test_redacted_text_is_never_stored(server, client):
     call = event("llm_call", messages=messages, systemPrompt="secret", redacted=True)
     record(client, call, event("llm_response", completion="secret", costUsd=0.5, redacted=True))
     rows = execute(server.database_url, f"SELECT data FROM events WHERE {events_of(client.tenant, 's')}")
-    assert [b"secret" in data for (data,) in rows] == [False, False]
+    assert [(b"secret" in data, b"[REDACTED]" in data) for (data,) in rows] == [(False, True)] * 2
     [entry] = replay(client)["steps"][0]["context"]["llmHistory"]
     assert entry["messages"] == [{"role": "user", "content": "[REDACTED]"}]
     assert (entry["response"], entry["costUsd"]) == ("[REDACTED]", 0.5)

@@ -6,6 +6,7 @@ import pytest
 from tests.support import traces
 from tests.support.client import Client, check_schema, messages
 from tests.support.database import events_of, execute
+from tests.support.questions import every
 from tests.support.workflows import frame, frames, pages, record, run_path, write_ndjson
 
 STREAMS = "/api/v1/ledger/streams"
@@ -13,25 +14,20 @@ RUN = f"{STREAMS}/workflows/run"
 
 
 def listed(client, **filters):
-    page = {"next_cursor": None}
-    while True:
-        page = client.get(STREAMS, limit=2, cursor=page["next_cursor"], **filters).json()
-        yield from page["streams"]
-        if not page["next_cursor"]:
-            return
+    return every(client, "ledger/streams", "streams", limit=2, **filters)
 
 
 def test_the_list_filters_and_pages(server, client):
     receipts = [
         record(client, name, [frame(1, "final" if name == "c" else "message.delta")]) for name in "abcd"
     ]
-    streams = list(listed(client))
+    streams = listed(client)
     assert [stream["head_hash"] for stream in streams] == [receipt["head_hash"] for receipt in receipts[::-1]]
     between = {"start_time": streams[2]["created_at"], "end_time": streams[1]["created_at"]}
     for filters, names in (({"status": "running"}, "dba"), ({"api": "runs"}, ""), (between, "cb")):
         assert "".join(stream["id"] for stream in listed(client, **filters)) == names
     Client(server).get(STREAMS, 400, cursor=client.get(STREAMS, limit=1).json()["next_cursor"])
-    assert list(listed(Client(server))) == []
+    assert listed(Client(server)) == []
 
 
 def test_pages_hold_records(client):
@@ -119,4 +115,4 @@ def test_traces_are_listed_only_on_request(client):
         traces.send(client, traces.span(1, trace=traces.new_trace_id()))
     record(client, "last", frames(1))
     assert [stream["id"] for stream in listed(client)] == ["last", "first"]
-    assert len(list(listed(client, api="traces"))) == 3
+    assert len(listed(client, api="traces")) == 3

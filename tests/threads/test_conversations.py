@@ -102,11 +102,8 @@ def test_any_other_id_is_400(client, name):
 def test_messages_with_no_id_are_stored_once_even_where_they_say_the_same(client):
     sent = []
     for number in range(3):
-        sent.append(
-            {"role": "user", "content": "More.", "id": None}
-            if number
-            else {"role": "user", "content": "More."}
-        )
+        no_id = {"id": None} if number else {}  # Left out at first, and then null.
+        sent.append({"role": "user", "content": "More.", **no_id})
         request = {"threadId": "t", "runId": "same", "messages": sent}
         talk(client, request, run(*text(f"a{number}", "Here.")))
         sent.append({"role": "assistant", "content": "Here."})

@@ -139,9 +139,8 @@ def test_resent_messages_are_stored_once_and_outlive_a_restart(server, client):
     ]
     assert [message["seq"] for message in history(client)["messages"]] == [1, 2, 3, 4]
     assert history(client)["messages"][0]["metadata"] == attachments
-    assert (
-        client.get("/api/v1/ledger/streams/threads/t/export").text.count('"question-r"') == 2
-    )  # And the preview.
+    exported = client.get("/api/v1/ledger/streams/threads/t/export").text
+    assert exported.count('"question-r"') == 2  # Once in an event, and once as the listing's preview.
 
 
 @pytest.mark.parametrize(
@@ -150,9 +149,9 @@ def test_resent_messages_are_stored_once_and_outlive_a_restart(server, client):
         ("500", "agent_status"),
         ("html", "agent_protocol"),
         ("stop", "agent_disconnected"),
-    ]
-    + [(order, "agent_protocol") for order in list(ENDINGS)[1:-1]]
-    + [("error", "own")],
+        *((order, "agent_protocol") for order in ENDINGS if order not in ("stop", "error")),
+        ("error", "own"),
+    ],
 )
 def test_a_failing_agent_ends_in_one_error(client, order, code):
     client.post(RUNS, ask(order), 202)

@@ -27,7 +27,7 @@ def kinds(client, **params):
 def test_a_capture_imports_with_another_run_id_at_its_end_and_with_unknown_types(server, client, tmp_path):
     events = run({"type": "TIDE_PROGRESS", "percent": 40.0}, *text("a", "Hi."), thread="team/42")
     events[-1]["runId"] = "another"
-    events[2]["timestamp"] = 1777896000 * 10**9 // 1000
+    events[2]["timestamp"] = 1777896000 * 10**6  # Microseconds, where AG-UI has milliseconds.
     capture = tmp_path / "capture.sse"
     capture.write_text("".join(f"data: {json.dumps(event)}\n\n" for event in events))
     replay(server, "import", capture, "--tenant", client.tenant, "--user", "ada")

@@ -10,6 +10,9 @@ from tests.support.node import installed, needs_node
 from tests.support.server import ROOT, Server
 from tests.support.threads import AGENT, ask, feed, history, said
 
+# What pydantic-ai's adapter wants in every request.
+REQUIRED = {"tools": [], "context": [], "state": {}, "forwardedProps": {}}
+
 
 @pytest.fixture(scope="module")
 def agent_url():
@@ -36,7 +39,7 @@ def server(new_database, agent_url, tmp_path_factory):
 
 
 def test_its_run_is_given_in_the_dialect(client):
-    request = ask("When is high water?") | {"tools": [], "context": [], "state": {}, "forwardedProps": {}}
+    request = ask("When is high water?") | REQUIRED
     assert client.post(f"{AGENT}/runs", request, 202).json() == {"threadId": "t", "runId": "r"}
     events = {message.event: message.json for message in feed(client)}
     assert list(events)[-1] == "RUN_FINISHED"
@@ -53,7 +56,7 @@ def test_its_run_is_given_in_the_dialect(client):
 
 
 def test_a_tool_that_raised_is_a_failure_to_a_live_reader(client):
-    request = ask("When is low water?") | {"tools": [], "context": [], "state": {}, "forwardedProps": {}}
+    request = ask("When is low water?") | REQUIRED
     client.post(f"{AGENT}/runs", request, 202)
     results = [message.json for message in feed(client) if message.event == "TOOL_CALL_RESULT"]
     assert [result["toolAgentOutput"]["status"] for result in results] == ["failure", "success"]

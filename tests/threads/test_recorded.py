@@ -49,10 +49,8 @@ def test_resuming_anywhere_gives_exactly_the_rest(client, protocol):
 
 
 def test_dialect_events_keep_their_outputs_and_render_as_stock(client):
-    ids, answer = (
-        {"threadId": "t", "runId": "r"},
-        {"status": "partial_success", "answer": "Whole", "key_points": ["k"]},
-    )
+    ids = {"threadId": "t", "runId": "r"}
+    answer = {"status": "partial_success", "answer": "Whole", "key_points": ["k"]}
     tool = {"tool_name": "n", "tool_call_id": "c", "status": "failure", "result_summary": "broke"}
     start = {"type": "TEXT_MESSAGE_START", **ids, "messageId": "m", "role": "assistant", "stage": "worker"}
     end = {"type": "TEXT_MESSAGE_END", **ids, "messageId": "m", "workerAgentOutput": answer}

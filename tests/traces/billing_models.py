@@ -183,5 +183,6 @@ ROUTES = {
     "/chat/completions": ("openai", "chat", _completion, completion_chunks),
     "/responses": ("openai", "responses", _response, _response_stream),
     "/messages": ("anthropic", "default", _message, _message_stream),
+    # Both generateContent and streamGenerateContent.
     "enerateContent": ("google", "default", _content, lambda content: [content]),
 }

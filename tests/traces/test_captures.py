@@ -112,9 +112,14 @@ def with_hex_ids(value):
 
 @pytest.mark.parametrize("name", captures())
 def test_what_is_stored_is_what_protobuf_itself_writes_as_json(name):
-    for path, media_type, body in captured_requests(name):
-        if media_type.endswith("json") or b"CANARY" in body:
-            continue
+    comparable = [
+        (path, body)
+        for path, media_type, body in captured_requests(name)
+        if not media_type.endswith("json") and b"CANARY" not in body
+    ]
+    if not comparable:
+        pytest.skip("each of its requests is JSON already, or has a header that is masked")
+    for path, body in comparable:
         is_logs = path.endswith("logs")
         signal = Signal.LOGS if is_logs else Signal.SPANS
         message = (ExportLogsServiceRequest if is_logs else ExportTraceServiceRequest).FromString(body)

@@ -18,11 +18,7 @@ from tests.support.traces import (
     stored_events,
     trace_ids,
 )
-
-
-def write_lines(path, *requests):
-    path.write_text("".join(json.dumps(request) + "\n" for request in requests))
-    return path
+from tests.support.workflows import write_ndjson
 
 
 def run_import(client, *arguments, expect=0):
@@ -32,13 +28,13 @@ def run_import(client, *arguments, expect=0):
 def test_a_file_of_several_signals_and_traces_is_stored_once(client, tmp_path):
     other = new_trace_id()
     call = span(2, 1, chat() | {"gen_ai.headers": "{'x-key': 'CANARY'}"})
-    file = write_lines(
-        tmp_path / "otel.jsonl",
+    requests = [
         {"resourceMetrics": [{}]},
         spans_request(call, span(1, trace=other), call),
         logs_request(log(2, "", "low water"), log(2, "", "no trace", trace="")),
         spans_request(span(1)),
-    )
+    ]
+    file = write_ndjson(tmp_path / "otel.jsonl", requests)
     send(client, span(1))
     told = run_import(client, file)
     assert f"stored 2 events in traces/{TRACE} (2 stored already)" in told.stdout
@@ -52,16 +48,16 @@ def test_a_file_of_several_signals_and_traces_is_stored_once(client, tmp_path):
     replay(client.server, "verify", "--tenant", client.tenant)
 
     elsewhere = Client(client.server)
-    run_import(elsewhere, write_lines(tmp_path / "events.ndjson", *stored_events(client)))
+    run_import(elsewhere, write_ndjson(tmp_path / "events.ndjson", stored_events(client)))
     assert stored_events(elsewhere) == stored_events(client)
 
 
 def test_a_bad_span_or_another_id_refuses_the_file(client, tmp_path):
-    bad = write_lines(tmp_path / "bad.jsonl", spans_request(span(1)), spans_request(span(2, spanId="xyz")))
+    bad = write_ndjson(tmp_path / "bad.jsonl", map(spans_request, [span(1), span(2, spanId="xyz")]))
     told = run_import(client, bad, expect=1).stderr
-    assert "line 2" in told.replace("bad.jsonl:2", "line 2")
+    assert "line 2" in told
     assert "spanId must be an id in hex" in told
-    good = write_lines(tmp_path / "good.jsonl", spans_request(span(1)))
+    good = write_ndjson(tmp_path / "good.jsonl", [spans_request(span(1))])
     assert "its own id" in run_import(client, good, "--id", "mine", expect=1).stderr
     assert trace_ids(client) == []
 

@@ -218,10 +218,8 @@ def calls_to_read(*batches):
         count += event == "call"
 
     decoded = [decode(spans_request(*batch))[0] for batch in batches]
-    records, log = (
-        iter(records_of([event for events in decoded for event in events])),
-        FactLog(TraceTranslation()),
-    )
+    records = iter(records_of([event for events in decoded for event in events]))
+    log = FactLog(TraceTranslation())
     sys.setprofile(note)
     try:
         for batch in batches:

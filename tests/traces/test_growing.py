@@ -1,4 +1,7 @@
-"""A trace that is read as it grows, a few spans at a time, reads as it does all at once."""
+"""A trace that is read as it grows, a few spans at a time, reads as it does all at once.
+
+`TRACES=5000` makes a long run of it.
+"""
 
 import json
 import os
@@ -72,4 +75,5 @@ def test_one_more_call_arranges_nothing_anew(monkeypatch):
     log.settle()
     monkeypatch.delattr(layout, "arrange")
     log.take(last)
-    assert log.settle() == len(log.facts) - 4
+    unchanged = log.settle()
+    assert unchanged == len(log.facts) - 4

@@ -60,8 +60,8 @@ def spans(*names):
     return request.SerializeToString()
 
 
-@pytest.mark.parametrize("compression", ["NoCompression", "Gzip"])
-def test_the_stock_exporter_records_a_run(client, compression):
+def export_a_run(client, name, compression="NoCompression"):
+    """A root of this name around one call of a model, through the stock exporter."""
     exporter = exporting.OTLPSpanExporter(
         f"http://{client.server.grpc_address}",
         headers={"authorization": f"Bearer {client.token}"},
@@ -71,9 +71,14 @@ def test_the_stock_exporter_records_a_run(client, compression):
     provider = TracerProvider(shutdown_on_exit=False)
     provider.add_span_processor(SimpleSpanProcessor(exporter))
     tracer = provider.get_tracer("harbour")
-    with tracer.start_as_current_span("agent"), tracer.start_as_current_span("chat", attributes=chat()):
+    with tracer.start_as_current_span(name), tracer.start_as_current_span("chat", attributes=chat()):
         pass
     provider.shutdown()
+
+
+@pytest.mark.parametrize("compression", ["NoCompression", "Gzip"])
+def test_the_stock_exporter_records_a_run(client, compression):
+    export_a_run(client, "agent", compression)
     [trace] = trace_ids(client)
     run = execution(client, trace)
     assert (run["status"], run["total_steps"], run["steps"][1]["tokens_in"]) == ("completed", 2, 120)

@@ -14,7 +14,7 @@ from tests.support.mock_http import mock_http, reply
 from tests.support.runs import Configuration
 from tests.support.server import Server
 from tests.support.traces import TRACE, chat, execution, log, logs_request, send, span, stored_events
-from tests.support.workflows import frame, run_path
+from tests.support.workflows import frame, run_path, write_ndjson
 
 SECRET = "sk-CANARY1"
 HIDDEN = {"password": "CANARY2", "note": f"use {SECRET} today"}
@@ -92,8 +92,8 @@ def record_trace(client, _):
 
 
 def import_a_file(client, folder):
-    (folder / "e.ndjson").write_text("\n".join(map(json.dumps, execution_events())))
-    replay(client.server, "import", "--tenant", client.tenant, folder / "e.ndjson")
+    file = write_ndjson(folder / "e.ndjson", execution_events())
+    replay(client.server, "import", "--tenant", client.tenant, file)
 
 
 def execute_a_run(client, _):
@@ -126,8 +126,7 @@ def test_no_way_in_stores_a_secret(client, tmp_path, way):
 
 def test_restoring_an_export_masks_nothing(masking, tmp_path):
     plain = Server(tmp_path)
-    (tmp_path / "e.ndjson").write_text("\n".join(map(json.dumps, execution_events())))
-    replay(plain, "import", tmp_path / "e.ndjson")
+    replay(plain, "import", write_ndjson(tmp_path / "e.ndjson", execution_events()))
     (tmp_path / "export.ndjson").write_text(replay(plain, "export").stdout)
     plain.settings |= {"data_dir": tmp_path / "restored", "mask": masking.settings["mask"]}
     replay(plain, "import", tmp_path / "export.ndjson")

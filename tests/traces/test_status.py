@@ -46,7 +46,7 @@ def test_a_trace_with_no_root_ends_once_it_is_idle_and_goes_on_when_more_comes(d
     assert row["duration_ms"] == 2000
     replay(deployment, "verify")
 
-    send(client, span(2, 1, SAYING))
+    send(client, span(2, 1, SAYING))  # A repeat, which is not stored.
     assert page(client)["end_is_inferred"]
     send(client, span(1, lasts=9, **failing("No berth")))
     assert (page(client)["status"], "end_is_inferred" in page(client)) == ("failed", False)
@@ -72,7 +72,8 @@ def test_the_list_and_the_steps_agree_on_the_status(client, spans, status):
     for each in reversed(spans):
         send(client, each)
     assert (page(client)["status"], listed(client, status=status)) == (status, [TRACE])
-    assert ("error" in page(client)) <= (status == "failed")
+    if status != "failed":
+        assert "error" not in page(client)
 
 
 @pytest.mark.parametrize(

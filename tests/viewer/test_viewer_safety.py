@@ -60,10 +60,8 @@ def with_markup(value, schema_accepts):
 
 def test_markup_in_any_field_shows_as_text(page, client):
     def planted(union, *left_out):
-        check, kept = (
-            union_check(union),
-            [e for e in examples(union) if not set(left_out) & {e.get("kind"), e.get("type")}],
-        )
+        check = union_check(union)
+        kept = [e for e in examples(union) if not set(left_out) & {e.get("kind"), e.get("type")}]
         return [with_markup(event, lambda value: not check.violation(value)) for event in kept]
 
     citation = {

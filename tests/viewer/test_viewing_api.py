@@ -10,6 +10,7 @@ from tests.support.workflows import frame, record
 
 @pytest.fixture
 def client(server):
+    """Of the plain server and held to the contract, unlike the one that this folder has for the demo."""
     return Client(server)
 
 

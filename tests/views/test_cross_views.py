@@ -59,12 +59,10 @@ def test_the_samples(server, client):
     }
     assert call["pairedEvent"]["payload"]["result"] == {"timezone": "UTC", "iso": "2025-12-15T12:10:00Z"}
     for name in listed(client)[0]:
-        state, summary = (
-            as_session(client, "workflows", name),
-            as_execution(client, "workflows", name)["summary"],
-        )
+        state = as_session(client, "workflows", name)
+        summary = as_execution(client, "workflows", name)["summary"]
         said = [payload["completion"] for kind, payload in told(state) if kind == "llm_response"]
-        assert said.count(summary.get("output_summary")) == (name != "chat-provider-error")
+        assert said.count(summary.get("output_summary")) == (0 if name == "chat-provider-error" else 1)
         assert not any(step["context"]["warnings"] for step in state["steps"])
 
 
@@ -94,7 +92,7 @@ def test_every_stream_of_the_demo_has_both_views(demo):
         assert [event["id"] for event in timeline] == [step["event"]["id"] for step in state["steps"]]
 
 
-def test_without_source_nothing_changes(demo):
+def test_without_source_an_api_shows_only_its_own_recordings(demo):
     assert listed(demo, source=None) == (["customs-check"], 1)
     assert "source" not in as_execution(demo, None, "customs-check")["summary"]
     demo.get(f"{LIST}/harbour-brief", 404)
