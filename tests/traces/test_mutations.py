@@ -12,7 +12,7 @@ import pytest
 from replay_impl.apis.traces.attributes import plain_members
 from replay_impl.apis.traces.otlp.encoding import Signal
 from tests.support.commands import replay
-from tests.support.server import wait_for
+from tests.support.recordings import indexed
 from tests.support.traces import (
     CAPTURES,
     captured_requests,
@@ -84,5 +84,5 @@ def test_whatever_is_stored_has_views_that_keep_their_contracts(client):
         client.get(f"/api/sessions/{trace}/replay", source="traces")
     for path in ("/api/v1/executions", "/api/sessions"):
         assert client.get(path, source="traces").json()["total"] == ROUNDS
-    wait_for(lambda: not client.get("/api/v1/recordings").json()["pending"], 100, "the index")
+    indexed(client)
     replay(client.server, "verify", "--tenant", client.tenant)

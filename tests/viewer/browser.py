@@ -2,8 +2,6 @@
 
 import shutil
 
-from tests.support.server import wait_for
-
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]  # Emulating one costs more than the pages do.
@@ -27,13 +25,6 @@ def visit(page, client, place=""):
         [client.token, place],
     )
     return page.get_by_role("region", name="Transcript")
-
-
-def indexed(client):
-    def is_done():
-        return client.get("/api/v1/recordings", limit=1).json()["pending"] == 0
-
-    wait_for(is_done, 120, "the index")
 
 
 def copied(page, part):

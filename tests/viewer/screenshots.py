@@ -9,9 +9,10 @@ from playwright.sync_api import expect, sync_playwright
 
 from replay_impl.auth.principal import LOCAL_TENANT, LOCAL_USER
 from tests.support.client import Client
+from tests.support.recordings import indexed
 from tests.support.server import ROOT, Server
 from tests.viewer import scenery
-from tests.viewer.browser import indexed, launch, visit
+from tests.viewer.browser import launch, visit
 
 LOOKS = {
     "wide": {"viewport": {"width": 1440, "height": 810}},

@@ -4,8 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.client import Client
+from tests.support.recordings import indexed
 from tests.traces.test_grpc import export_a_run, with_grpc
-from tests.viewer.browser import indexed, visit
+from tests.viewer.browser import visit
 
 
 @pytest.mark.long

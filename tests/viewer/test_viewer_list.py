@@ -7,8 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import threads, traces
+from tests.support.recordings import indexed
 from tests.viewer import refund_agent, scenery
-from tests.viewer.browser import indexed, visit
+from tests.viewer.browser import visit
 
 DAY = 86_400
 MAY_4 = traces.START / 1e9

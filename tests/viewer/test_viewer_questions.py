@@ -12,8 +12,9 @@ from playwright.sync_api import expect
 
 from examples import support_week
 from tests.support.client import Client
+from tests.support.recordings import indexed
 from tests.viewer import scenery
-from tests.viewer.browser import indexed, visit
+from tests.viewer.browser import visit
 
 REPLAY = Path(sys.executable).with_name("replay")
 RUNS = support_week.week(240)

@@ -12,9 +12,10 @@ from replay_impl.recording.schemas import union_check
 from tests.support import executions, sessions, threads, traces
 from tests.support.client import Client
 from tests.support.node import installed, needs_node
+from tests.support.recordings import indexed
 from tests.support.workflows import frame, record
 from tests.viewer import scenery
-from tests.viewer.browser import indexed, visit
+from tests.viewer.browser import visit
 from tests.viewer.screenshots import OF_THE_WEEK, show, views
 
 MARKUP = (
