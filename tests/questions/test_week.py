@@ -169,6 +169,12 @@ def test_failures_are_grouped_by_cause_and_the_new_one_is_marked(client):
         assert ids(client, failure=failure["id"], order="asc") == [run.id for run in runs]
 
 
+def test_a_filter_on_the_release_does_not_change_which_failure_is_new(client):
+    failures = ask(client, "failures", attribute=f"release={RUNS[-1].release}")["failures"]
+    assert len(failures) > 1
+    assert [failure["step"] for failure in failures if failure["is_new"]] == ["track_parcel"]
+
+
 def test_the_slow_calls_of_a_tool(client):
     slow = [(run.id, step.duration) for run in RUNS for step in run.steps if step.name == "lookup_order"]
     slow = [(name, duration) for name, duration in slow if duration >= 5000]

@@ -107,7 +107,7 @@ function draw(/** @type {Found} */ found, filters, change) {
     `${second}: ${counted(after.runs, "run")}, ${percent(after.per_run.failures)} failed, ${duration(after.per_run.duration_ms)} each`,
   ];
   const remark = [
-    "Figures are for one run, on average. ",
+    "Figures are for one run, on average. Costs include estimates. ",
     comparison.steps_cut && "Steps that changed less are left out.",
   ];
   return [

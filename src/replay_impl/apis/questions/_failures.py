@@ -46,7 +46,9 @@ class _FailureReader:
         self._session = session
         self._dialect = dialect
         self._wanted = wanted
-        self._ever = replace(wanted, since=None, until=None, terms=None)
+        # What is new is so against earlier times and releases, which the filters may leave out.
+        choices = [choice for choice in wanted.choices if all(label.kind != RELEASE for label in choice)]
+        self._ever = replace(wanted, since=None, until=None, terms=None, choices=choices)
 
     def read(self, limit: int, new_since: int | None) -> FailureCounts:
         session, dialect = self._session, self._dialect
@@ -76,9 +78,9 @@ class _FailureReader:
         failures = []
         for name in names:
             own = replace(self._ever, labels=[*self._ever.labels, Label("failure", name)])
-            example = self._first(
-                replace(own, since=counted[name].last_start, until=counted[name].last_start)
-            )
+            latest = counted[name].last_start
+            labels = [*self._wanted.labels, Label("failure", name)]
+            example = self._first(replace(self._wanted, labels=labels, since=latest, until=latest))
             first = self._first(own, descending=False)
             if example and first:  # Else its runs were deleted just now.
                 is_new = can_be_new and new_since is not None and first.started >= new_since
