@@ -36,6 +36,6 @@ def next_action(report: Report) -> str:
         return f"{NAME_APIS}."
     if not gains:
         is_narrowed = sum(each.requirement.level == "MUST" for each in report.results) < report.musts
-        return "Check every requirement: use neither --only nor --no-fuzz." if is_narrowed and report.exit_code == 0 else ""
+        return "Use neither --only nor --no-fuzz." if is_narrowed and report.exit_code == 0 else ""
     action, count = min(gains.items(), key=lambda gain: (-gain[1], gain[0]))
     return f"{action}: {count} {'requirement waits' if count == 1 else 'requirements wait'} for that."
