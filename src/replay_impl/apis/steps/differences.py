@@ -21,6 +21,7 @@ UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff"  # Thai, Lao, Chinese and J
 WORD = re.compile(rf"\s+|[^\W{UNSPACED}]+|.", re.DOTALL)
 _LINE = re.compile(r".*\n|.+")
 _MARGIN_CHARACTERS = 100
+_SORTING = json.JSONEncoder(sort_keys=True)
 
 
 class Block(NamedTuple):
@@ -49,17 +50,19 @@ def blocks(
 
 
 def fingerprint(value: Any) -> str:
-    return json.dumps(value, sort_keys=True)
+    return _SORTING.encode(value)
 
 
 def is_equal(before: Any, after: Any) -> bool:
     """As JSON has it: the order of keys is nothing, 1 is 1.0, and true is not 1."""
-    if before != after:
-        return False
+    return before == after and _booleans_agree(before, after)
+
+
+def _booleans_agree(before: Any, after: Any) -> bool:
     if isinstance(before, dict):
-        return all(is_equal(member, after[key]) for key, member in before.items())
+        return all(_booleans_agree(member, after[key]) for key, member in before.items())
     if isinstance(before, list):
-        return all(map(is_equal, before, after))
+        return all(map(_booleans_agree, before, after))
     return isinstance(before, bool) == isinstance(after, bool)
 
 
@@ -118,22 +121,27 @@ def _text(value: Any) -> str:
 
 
 def value_differences(before: Any, after: Any, path: str = "") -> Iterator[wire.ValueDiff]:
+    return _differences(before, after, (path,))
+
+
+def _differences(before: Any, after: Any, path: tuple[str, ...]) -> Iterator[wire.ValueDiff]:
+    """The path may be long, so it is joined only for a difference."""
     if isinstance(before, dict) and isinstance(after, dict):
         for key in {**before, **after}:
-            if key in before and key in after and is_equal(before[key], after[key]):
-                continue  # Before its path is written, which may be long.
-            inner = f"{path}/{key.replace('~', '~0').replace('/', '~1')}"
+            inner = (*path, key.replace("~", "~0").replace("/", "~1"))
             if key not in after:
-                yield {"path": inner, "change": "removed", "before": _text(before[key])}
+                yield _removed(inner, before[key])
             elif key not in before:
-                yield {"path": inner, "change": "added", "after": _text(after[key])}
+                yield _added(inner, after[key])
             else:
-                yield from value_differences(before[key], after[key], inner)
+                yield from _differences(before[key], after[key], inner)
+    elif is_equal(before, after):
+        return
     elif isinstance(before, list) and isinstance(after, list) and max(len(before), len(after)) <= MAX_PIECES:
         yield from _item_differences(before, after, path)
-    elif not is_equal(before, after):
+    else:
         change: wire.ValueDiff = {
-            "path": path,
+            "path": "/".join(path),
             "change": "changed",
             "before": _text(before),
             "after": _text(after),
@@ -143,16 +151,24 @@ def value_differences(before: Any, after: Any, path: str = "") -> Iterator[wire.
         yield change
 
 
-def _item_differences(before: list[Any], after: list[Any], path: str) -> Iterator[wire.ValueDiff]:
+def _item_differences(before: list[Any], after: list[Any], path: tuple[str, ...]) -> Iterator[wire.ValueDiff]:
     for block in blocks(list(map(fingerprint, before)), list(map(fingerprint, after)), in_place=True):
         if block.is_same:
             continue
         for old, new in zip(block.before, block.after, strict=False):
-            yield from value_differences(before[old], after[new], f"{path}/{new}")
+            yield from _differences(before[old], after[new], (*path, str(new)))
         for old in block.before[len(block.after) :]:
-            yield {"path": f"{path}/{old}", "change": "removed", "before": _text(before[old])}
+            yield _removed((*path, str(old)), before[old])
         for new in block.after[len(block.before) :]:
-            yield {"path": f"{path}/{new}", "change": "added", "after": _text(after[new])}
+            yield _added((*path, str(new)), after[new])
+
+
+def _removed(path: tuple[str, ...], value: Any) -> wire.ValueDiff:
+    return {"path": "/".join(path), "change": "removed", "before": _text(value)}
+
+
+def _added(path: tuple[str, ...], value: Any) -> wire.ValueDiff:
+    return {"path": "/".join(path), "change": "added", "after": _text(value)}
 
 
 class Allowance:
