@@ -73,7 +73,8 @@ def other_calls(event: wire.ThreadEvent) -> list[str]:
     if event["type"] != "RUN_STARTED":
         return []
     names = []
-    for message in map(stock_message, input_messages(event)):
+    about_calls = (each for each in input_messages(event) if each["role"] == "tool" or each.get("toolCalls"))
+    for message in map(stock_message, about_calls):
         names += call_ids(message)
         if message["role"] == "tool":
             names.append(message["toolCallId"])
