@@ -1,7 +1,8 @@
 """Passages are stored many to a row, compressed together. Each row is one document of the word index."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import msgspec
 
@@ -17,6 +18,7 @@ LEVEL = 5
 SEQUENCE_BITS, DIGEST_BITS = 24, 36
 # It is no word, so no phrase runs from one passage into the next.
 BETWEEN_PASSAGES = " | "
+_SIFTED_TOGETHER = 32
 
 _decode = msgspec.msgpack.Decoder(list[tuple[int, int, str, str]]).decode
 
@@ -57,17 +59,34 @@ def words_in(texts: bytes) -> str:
     return _words(text for *_, text in unpacked(texts))
 
 
-def best_passage(passages: Sequence[Passage], terms: Sequence[Term]) -> Passage | None:
-    """The first that has all the terms, or else the first that has any."""
-    partly = None
-    for passage in passages:
-        words = f" {indexed_words(passage.text)} "
-        found = [term.pattern in words for term in terms]
-        if all(found):
-            return passage
-        if partly is None and any(found):
-            partly = passage
-    return partly
+def _matches_in(
+    terms: Sequence[Term], part: int, texts: bytes, sequence: int | None = None, kind: str | None = None
+) -> Iterator[tuple[Passage, set[Term]]]:
+    """The passages that have any of the terms, each with those."""
+    rows = unpacked(texts)
+    for start in range(0, len(rows), _SIFTED_TOGETHER):
+        group = rows[start : start + _SIFTED_TOGETHER]
+        # A row may hold a thousand short passages, whose words are found sooner many at a time.
+        if not _terms_in(" ".join(text for *_, text in group), terms):
+            continue
+        for rank, own_sequence, own_kind, text in group:
+            if found := _terms_in(text, terms):
+                yield passage_of(rank, part, sequence or own_sequence, kind or own_kind, text), found
+
+
+def _terms_in(text: str, terms: Sequence[Term]) -> set[Term]:
+    words = f" {indexed_words(text)} "
+    return {term for term in terms if term.pattern in words}
+
+
+def best_passage(terms: Sequence[Term], bundle: Sequence[Any]) -> tuple[Passage | None, set[Term]]:
+    """The first that has all the terms, or else the first that has any; and the terms that the row has."""
+    partly, in_row = None, set[Term]()
+    for passage, found in _matches_in(terms, *bundle):
+        if len(found) == len(terms):
+            return passage, found
+        partly, in_row = partly or passage, in_row | found
+    return partly, in_row
 
 
 def unpacked(texts: bytes) -> list[tuple[int, int, str, str]]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from replay_impl.ledger.abilities import Sql
-from replay_impl.ledger.index._bundles import best_passage, passages_in, words_in
+from replay_impl.ledger.index._bundles import best_passage
 from replay_impl.ledger.index._sums import QUARTER_HOUR as QUARTER_HOUR
 from replay_impl.ledger.index._sums import ModelSums as ModelSums
 from replay_impl.ledger.index._sums import Sums as Sums
@@ -53,7 +53,7 @@ def page_in(session: Session, dialect: str, wanted: Filter, page: Page) -> list[
         return rows
     keys = [(row.position[1], best % ALL_TERMS_BONUS) for row, (*_, best) in zip(rows, found, strict=True)]
     picked = _pick(session, wanted.tenant, "key", keys, limit=len(keys))
-    hits = {(uid, key): best_passage(passages_in(*bundle), terms) for uid, key, *bundle in picked}
+    hits = {(uid, key): best_passage(terms, bundle)[0] for uid, key, *bundle in picked}
     return [row._replace(passage=hits.get(key)) for row, key in zip(rows, keys, strict=True)]
 
 
@@ -108,13 +108,12 @@ def _hit_among(bundles: Sequence[Row], terms: Sequence[Term]) -> Passage | None:
     """As the word index would choose: in the first bundle with all the terms, else in the first with any."""
     missing, partly = set(terms), None
     for bundle in bundles:
-        words = f" {words_in(bundle[1])} "
-        found = {term for term in terms if term.pattern in words}
+        passage, found = best_passage(terms, bundle)
         if len(found) == len(terms):
-            return best_passage(passages_in(*bundle), terms)
+            return passage
         missing -= found
-        partly = partly or (bundle if found else None)
-    return best_passage(passages_in(*partly), terms) if partly and not missing else None
+        partly = partly or passage
+    return None if missing else partly
 
 
 async def sums_by_quarter_hour(sql: Sql, wanted: Filter) -> dict[int, Sums]:
