@@ -73,7 +73,7 @@ def other_calls(event: wire.ThreadEvent) -> list[str]:
     if event["type"] != "RUN_STARTED":
         return []
     names = []
-    about_calls = (each for each in input_messages(event) if each["role"] == "tool" or each.get("toolCalls"))
+    about_calls = (each for each in input_messages(event) if each["role"] == "tool" or "toolCalls" in each)
     for message in map(stock_message, about_calls):
         names += call_ids(message)
         if message["role"] == "tool":
