@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks.awkward import Sender, cap_memory, capped, reads
 from benchmarks.harness import MB, Result, processes_of
 from benchmarks.shapes import NAME, OTHER, SHAPES
+from tests.support.server import wait_for
 
 AT_MOST = 15
 TRIES = 3
@@ -55,13 +56,34 @@ def costs(server, shape, size):
     return {(route, kind): value for route, cost in found.items() for kind, value in cost.items()}
 
 
-def growths(server, shape):
-    """The steepest first. A full garbage collection can fall into any request, so a miss is measured again.
+def warm_up(server):
+    """Loads what is loaded on first use, and sends enough to start the indexer's own process."""
+    for api in {shape.api for shape in SHAPES.values()} - {None}:
+        costs(server, next(shape for shape in SHAPES.values() if shape.api == api), 100)
+    shape = SHAPES["lines in a span's JSON"]
+    for _ in range(5):
+        sender = Sender(server)
+        sender.send(shape, shape.posts(shape.size, NAME))
+        sender.wait_until_indexed()
+    wait_for(lambda: len(processes_of(server.process.pid)) > 1, what="the indexer's process")
 
-    Of each cost at each size, the least counts.
+
+def start_again(server):
+    server.kill()
+    cap_memory(server.start())
+    warm_up(server)
+
+
+def growths(server, shape):
+    """The steepest first. Of each cost at each size, the least counts.
+
+    A full garbage collection walks all that other shapes left in the caches. So a miss is measured again,
+    and the last time on a server that has just started.
     """
     small, large = {}, {}
-    for _ in range(TRIES):
+    for attempt in range(1, TRIES + 1):
+        if attempt == TRIES:
+            start_again(server)
         for least, size in ((small, shape.size // 10), (large, shape.size)):
             for key, cost in costs(server, shape, size).items():
                 least[key] = min(cost, least.get(key, cost))
@@ -83,15 +105,13 @@ def described(growth):
 
 def measure(server, shapes=tuple(SHAPES)):
     with capped(server) as own:
-        for api in {SHAPES[name].api for name in shapes} - {None}:  # Loads what is loaded on first use.
-            costs(own, next(shape for shape in SHAPES.values() if shape.api == api), 100)
+        warm_up(own)
         for name in shapes:
             try:
                 steepest, *others = growths(own, SHAPES[name])
             except (AssertionError, OSError) as failure:
                 yield Result(f"ten times {name}", float("inf"), "x", repr(failure)[:300], AT_MOST)
-                own.kill()
-                cap_memory(own.start())
+                start_again(own)
                 continue
             shown = [steepest, *(growth for growth in others if growth[0] > AT_MOST)]
             yield Result(f"ten times {name}", steepest[0], "x", "; ".join(map(described, shown)), AT_MOST)
